@@ -1,0 +1,80 @@
+//! Arithmetic that a formula can be written in once and then evaluated, differentiated or traced.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use crate::math;
+
+/// A number, or something that stands for one: a value with its derivatives, or a node of a formula.
+///
+/// A log density written for any `Real` is the single source of its value and all its derivatives.
+///
+/// ```
+/// use numerics::Real;
+///
+/// fn exponential_log_density<T: Real>(x: T, rate: T) -> T {
+///     rate.ln() - rate * x
+/// }
+/// assert_eq!(exponential_log_density(2.0, 1.0), -2.0);
+/// ```
+pub trait Real:
+    Copy
+    + From<f64>
+    + Neg<Output = Self>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Add<f64, Output = Self>
+    + Sub<f64, Output = Self>
+    + Mul<f64, Output = Self>
+    + Div<f64, Output = Self>
+{
+    /// The natural logarithm.
+    fn ln(self) -> Self;
+    /// ln(1 + x), accurate near 0.
+    fn ln_1p(self) -> Self;
+    /// The exponential.
+    fn exp(self) -> Self;
+    /// exp(x) − 1, accurate near 0.
+    fn exp_m1(self) -> Self;
+    /// The square root.
+    fn sqrt(self) -> Self;
+    /// The absolute value.
+    fn abs(self) -> Self;
+    /// The inverse tangent.
+    fn atan(self) -> Self;
+    /// ln Γ(x), for positive x.
+    fn ln_gamma(self) -> Self;
+    /// ln Φ(x), the logarithm of the standard normal distribution function.
+    fn ln_normal_cdf(self) -> Self;
+}
+
+impl Real for f64 {
+    fn ln(self) -> Self {
+        math::ln(self)
+    }
+    fn ln_1p(self) -> Self {
+        math::ln_1p(self)
+    }
+    fn exp(self) -> Self {
+        math::exp(self)
+    }
+    fn exp_m1(self) -> Self {
+        math::exp_m1(self)
+    }
+    fn sqrt(self) -> Self {
+        f64::sqrt(self)
+    }
+    fn abs(self) -> Self {
+        f64::abs(self)
+    }
+    fn atan(self) -> Self {
+        math::atan(self)
+    }
+    fn ln_gamma(self) -> Self {
+        libm::lgamma(self)
+    }
+    fn ln_normal_cdf(self) -> Self {
+        math::ln(0.5 * libm::erfc(-self * std::f64::consts::FRAC_1_SQRT_2))
+    }
+}
