@@ -1,0 +1,3 @@
+//! The generators against other implementations, published values and R.
+
+mod fast;
