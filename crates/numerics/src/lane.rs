@@ -1,0 +1,204 @@
+//! Functions of one number with no branch, for the body of a [`vectorized`](crate::simd::vectorized) loop.
+//!
+//! `libm`'s versions branch, so a loop over them runs one value at a time. These compile to vector
+//! instructions, and the elementary ones stay within 2 ulps. Outside a kernel, use [`math`](crate::math).
+//!
+//! ```
+//! use numerics::{lane, simd};
+//!
+//! let mut x = [0.5, 1.0, 2.0];
+//! simd::vectorized(
+//!     #[inline(always)]
+//!     || x.iter_mut().for_each(|x| *x = lane::exp(2.0 * lane::ln(*x))),
+//! );
+//! assert!((x[2] - 4.0).abs() < 1e-14);
+//! ```
+
+use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
+
+/// Interpolants at Chebyshev nodes, from `tests/reference/lane_polynomials.py`.
+const LN_REMAINDER: [f64; 7] = [
+    0.1461703754879165,
+    0.1533167403016786,
+    0.18182890556695602,
+    0.2222221111514416,
+    0.2857142862609589,
+    0.3999999999989924,
+    0.666666666666667,
+];
+const EXP_REMAINDER: [f64; 11] = [
+    2.0914685161418067e-09,
+    2.5105214474751413e-08,
+    2.7557273647451087e-07,
+    2.7557255406285044e-06,
+    2.480158732554432e-05,
+    0.00019841269874815834,
+    0.001388888888888375,
+    0.008333333333326136,
+    0.04166666666666667,
+    0.1666666666666667,
+    0.5,
+];
+
+/// ln 2 − `LN_2`.
+const LN_2_LOW: f64 = 2.319_046_813_846_299_6e-17;
+const HALF_LN_TWO_PI: f64 = 0.918_938_533_204_672_8;
+const TWO_TO_52: f64 = (1u64 << 52) as f64;
+/// Adding this rounds to a whole number and leaves it in the low bits. AVX2 has no conversion for 64 bits.
+const ROUNDER: f64 = 1.5 * TWO_TO_52;
+
+/// Horner's rule in x² on the odd and the even coefficients, which halves the chain of dependent steps.
+#[inline(always)]
+fn polynomial<const N: usize>(x: f64, highest_first: [f64; N]) -> f64 {
+    let square = x * x;
+    let mut chains = [highest_first[0], highest_first[1]];
+    for i in 2..N {
+        chains[i % 2] = chains[i % 2].mul_add(square, highest_first[i]);
+    }
+    chains[N % 2].mul_add(x, chains[(N + 1) % 2])
+}
+
+/// ln(x · 2^shift) for a positive, normal x.
+#[inline(always)]
+pub(crate) fn ln_shifted(x: f64, shift: f64) -> f64 {
+    // x = m · 2^k with m in [√½, √2), and ln m = 2 atanh(s) for s = (m − 1)/(m + 1).
+    let moved = x.to_bits().wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
+    let k = f64::from_bits(TWO_TO_52.to_bits() | moved >> 52) - (TWO_TO_52 + 1023.0 - shift);
+    let f = f64::from_bits((moved & ((1 << 52) - 1)).wrapping_add(FRAC_1_SQRT_2.to_bits())) - 1.0;
+    let s = f / (2.0 + f);
+    let z = s * s;
+    // 2s = f − sf, which keeps the rounding of s out of the leading term.
+    let small = s.mul_add(z.mul_add(polynomial(z, LN_REMAINDER), -f), k * LN_2_LOW);
+    k.mul_add(LN_2, f + small)
+}
+
+/// The natural logarithm of a finite number of at least [`f64::MIN_POSITIVE`]; meaningless for others.
+#[inline(always)]
+pub fn ln_positive(x: f64) -> f64 {
+    ln_shifted(x, 0.0)
+}
+
+/// The natural logarithm.
+#[inline(always)]
+pub fn ln(x: f64) -> f64 {
+    let subnormal = x < f64::MIN_POSITIVE;
+    let value = ln_shifted(if subnormal { x * TWO_TO_52 } else { x }, if subnormal { -52.0 } else { 0.0 });
+    let value = if x < f64::INFINITY { value } else { x };
+    let value = if x == 0.0 { f64::NEG_INFINITY } else { value };
+    if x < 0.0 { f64::NAN } else { value }
+}
+
+/// ln(1 + x), accurate near 0.
+#[inline(always)]
+pub fn ln_1p(x: f64) -> f64 {
+    let sum = 1.0 + x;
+    let lost = (x - (sum - 1.0)) / sum;
+    let value = ln_positive(sum) + lost;
+    let value = if x < f64::INFINITY { value } else { x };
+    let value = if sum == 0.0 { f64::NEG_INFINITY } else { value };
+    if sum < 0.0 { f64::NAN } else { value }
+}
+
+/// The whole number k and the p with exp(x) = 2^k (1 + p), after x is brought into `lowest..=710`.
+#[inline(always)]
+fn exp_parts(x: f64, lowest: f64) -> (f64, f64) {
+    let x = if x < lowest { lowest } else { x };
+    let x = if x > 710.0 { 710.0 } else { x };
+    let k = x.mul_add(LOG2_E, ROUNDER) - ROUNDER;
+    let r = k.mul_add(-LN_2_LOW, k.mul_add(-LN_2, x));
+    (k, (r * r).mul_add(polynomial(r, EXP_REMAINDER), r))
+}
+
+/// 2^k for a whole k from −1022 to 1023.
+#[inline(always)]
+fn two_to(k: f64) -> f64 {
+    f64::from_bits((k + (ROUNDER + 1023.0)).to_bits() << 52)
+}
+
+/// The exponential.
+#[inline(always)]
+pub fn exp(x: f64) -> f64 {
+    let (k, p) = exp_parts(x, -746.0);
+    // Two factors, since 2^k alone may overflow or be subnormal.
+    let half = k.mul_add(0.5, ROUNDER) - ROUNDER;
+    let scale = two_to(half);
+    p.mul_add(scale, scale) * two_to(k - half)
+}
+
+/// exp(x) − 1, accurate near 0.
+#[inline(always)]
+pub fn exp_m1(x: f64) -> f64 {
+    let (k, p) = exp_parts(x, -40.0);
+    let half_scale = two_to(k - 1.0);
+    let value = 2.0 * p.mul_add(half_scale, half_scale - 0.5);
+    if k == 0.0 { p } else { value }
+}
+
+/// From here up, the asymptotic series of ln Γ and its derivatives reach full precision.
+const ASYMPTOTIC: f64 = 10.0;
+
+/// (x + i)(x + 9 − i) for i from 0 to 4: the ten steps of Γ(x + 1) = xΓ(x), two at a time.
+#[inline(always)]
+fn step_pairs(x: f64) -> [f64; 5] {
+    let base = x * (x + 9.0);
+    [base, base + 8.0, base + 14.0, base + 18.0, base + 20.0]
+}
+
+/// ln Γ(x) for a positive x, within 1e-14 of the larger of 1 and its size.
+#[inline(always)]
+pub fn ln_gamma(x: f64) -> f64 {
+    const STIRLING: [f64; 7] = [
+        1.0 / 156.0,
+        -691.0 / 360_360.0,
+        1.0 / 1188.0,
+        -1.0 / 1680.0,
+        1.0 / 1260.0,
+        -1.0 / 360.0,
+        1.0 / 12.0,
+    ];
+    let small = x < ASYMPTOTIC;
+    let [a, b, c, d, e] = step_pairs(x);
+    let steps = if small { a * (b * c) * (d * e) } else { 1.0 };
+    let z = if small { x + ASYMPTOTIC } else { x };
+    let r = 1.0 / z;
+    let rest = r.mul_add(polynomial(r * r, STIRLING), HALF_LN_TWO_PI - 0.5);
+    let value = (z - 0.5).mul_add(ln(z) - 1.0, -ln(steps)) + rest;
+    if x < 0.0 { f64::NAN } else { value }
+}
+
+/// ψ(x) and ψ′(x) for a positive x: ψ within 2e-15 of the larger of 1 and its size, ψ′ within 2e-15 of its.
+#[inline(always)]
+pub fn digamma_trigamma(x: f64) -> (f64, f64) {
+    /// The Bernoulli numbers B₁₆, B₁₄, …, B₂.
+    const B: [f64; 8] = [
+        -3617.0 / 510.0,
+        7.0 / 6.0,
+        -691.0 / 2730.0,
+        5.0 / 66.0,
+        -1.0 / 30.0,
+        1.0 / 42.0,
+        -1.0 / 30.0,
+        1.0 / 6.0,
+    ];
+    const B_OVER_INDEX: [f64; 7] =
+        [B[1] / 14.0, B[2] / 12.0, B[3] / 10.0, B[4] / 8.0, B[5] / 6.0, B[6] / 4.0, B[7] / 2.0];
+    let small = x < ASYMPTOTIC;
+    let z = if small { x + ASYMPTOTIC } else { x };
+    let r = 1.0 / z;
+    let s = r * r;
+    let digamma = ln(z) - s.mul_add(polynomial(s, B_OVER_INDEX), 0.5 * r);
+    let trigamma = s.mul_add(r.mul_add(polynomial(s, B), 0.5), r);
+
+    // For a pair u, v: 1/u + 1/v = (u + v)/uv, and 1/u² + 1/v² = ((u + v)²/uv − 2)/uv.
+    let width = x.mul_add(2.0, 9.0);
+    let (mut first, mut second) = (0.0, 0.0);
+    let pairs = step_pairs(x);
+    for i in 0..pairs.len() {
+        let inverse = 1.0 / pairs[pairs.len() - 1 - i];
+        first += inverse;
+        second = (width * width).mul_add(inverse, -2.0).mul_add(inverse, second);
+    }
+    let digamma = digamma - if small { width * first } else { 0.0 };
+    let trigamma = trigamma + if small { second } else { 0.0 };
+    (if x < 0.0 { f64::NAN } else { digamma }, if x < 0.0 { f64::NAN } else { trigamma })
+}
