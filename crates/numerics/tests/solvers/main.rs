@@ -1,0 +1,4 @@
+//! Roots and integrals against closed forms.
+
+mod quadrature;
+mod roots;
