@@ -1,0 +1,1 @@
+//! Hypothesis tests that need no model.

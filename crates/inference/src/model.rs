@@ -1,0 +1,165 @@
+//! The interface between a likelihood and the methods that use it.
+
+use numerics::Sample;
+
+use crate::{Failure, Resampler};
+
+/// An unknown of a model.
+///
+/// A finite bound can be the estimate if the likelihood is finite there; otherwise the range is open.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Parameter {
+    /// The name.
+    pub name: String,
+    /// The lower bound, or −∞.
+    pub lower: f64,
+    /// The upper bound, or ∞.
+    pub upper: f64,
+    /// Where to begin the search. It is never required.
+    pub start: Option<f64>,
+}
+
+impl Parameter {
+    /// A parameter that can be any real number.
+    pub fn new(name: impl Into<String>) -> Self {
+        Parameter { name: name.into(), lower: f64::NEG_INFINITY, upper: f64::INFINITY, start: None }
+    }
+
+    /// Sets the lower bound.
+    pub fn lower(self, lower: f64) -> Self {
+        Parameter { lower, ..self }
+    }
+
+    /// Sets the upper bound.
+    pub fn upper(self, upper: f64) -> Self {
+        Parameter { upper, ..self }
+    }
+
+    /// Sets the starting value.
+    pub fn start(self, start: f64) -> Self {
+        Parameter { start: Some(start), ..self }
+    }
+}
+
+/// Expectations of the derivatives of a log-likelihood, summed over the rows of a sample.
+///
+/// With k parameters, entry (i, j, m) of an array is at `(i * k + j) * k + m`.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Cumulants {
+    /// E(lᵢ), which is 0 in a regular model and so checks the others.
+    pub first: Vec<f64>,
+    /// E(lᵢⱼ).
+    pub second: Vec<f64>,
+    /// E(lᵢⱼₘ).
+    pub third: Vec<f64>,
+    /// E(lᵢⱼ·lₘ).
+    pub product: Vec<f64>,
+}
+
+impl Cumulants {
+    /// Makes every array zero, with the size for `parameters` parameters.
+    pub fn reset(&mut self, parameters: usize) {
+        let arrays =
+            [(&mut self.first, 1), (&mut self.second, 2), (&mut self.third, 3), (&mut self.product, 3)];
+        for (array, order) in arrays {
+            array.clear();
+            array.resize(parameters.pow(order), 0.0);
+        }
+    }
+
+    /// Adds the derivatives of one row's log density at one possible response, whose probability is `weight`.
+    pub fn add(&mut self, weight: f64, gradient: &[f64], hessian: &[f64], third: &[f64]) {
+        for (sums, terms) in
+            [(&mut self.first, gradient), (&mut self.second, hessian), (&mut self.third, third)]
+        {
+            sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += weight * term);
+        }
+        for (sums, second) in self.product.chunks_mut(gradient.len().max(1)).zip(hessian) {
+            sums.iter_mut().zip(gradient).for_each(|(sum, first)| *sum += weight * second * first);
+        }
+    }
+}
+
+/// A likelihood, with its scratch space. [`load`](Self::load) gives it a sample, to which the rest refer.
+///
+/// `theta` holds a value for each of the [`parameters`](Self::parameters). Matrices are stored by rows.
+pub trait Model: Send {
+    /// The unknowns.
+    fn parameters(&self) -> &[Parameter];
+
+    /// Takes a sample, checks it against the support, and computes the terms of the data alone.
+    fn load(&mut self, sample: Sample<'_>) -> Result<(), Failure>;
+
+    /// The number of rows loaded.
+    fn observations(&self) -> usize;
+
+    /// The log-likelihood, with its constants; −∞ or NaN where `theta` is impossible.
+    fn log_likelihood(&mut self, theta: &[f64]) -> f64;
+
+    /// Writes the gradient and, if asked, the Hessian of the log-likelihood, and returns its value.
+    fn derivatives(&mut self, theta: &[f64], gradient: &mut [f64], hessian: Option<&mut [f64]>) -> f64;
+
+    /// Writes the gradient of each row's term: rows × parameters.
+    fn scores(&mut self, theta: &[f64], out: &mut [f64]);
+
+    /// Appends points from which a search might begin, back to back, the most natural first.
+    fn starts(&mut self, _out: &mut Vec<f64>) {}
+
+    /// Writes the maximum, or says why there is none, if the model knows it without a general search.
+    fn closed_form(&mut self, _theta: &mut [f64]) -> Option<Result<(), Failure>> {
+        None
+    }
+
+    /// Writes the expected derivatives, which the Cox–Snell correction needs.
+    fn cumulants(&mut self, _theta: &[f64], _out: &mut Cumulants) -> Result<(), Failure> {
+        Err(Failure::NotAvailable)
+    }
+
+    /// A source of samples with new responses drawn at `theta`, and the other columns as loaded.
+    /// It may prepare tables if `expected_samples` repays them.
+    fn simulator(&mut self, _theta: &[f64], _expected_samples: usize) -> Result<Box<dyn Resampler>, Failure> {
+        Err(Failure::NotAvailable)
+    }
+
+    /// Writes each row's mean.
+    fn fitted(&mut self, _theta: &[f64], _out: &mut [f64]) -> Result<(), Failure> {
+        Err(Failure::NotAvailable)
+    }
+}
+
+impl<M: Model + ?Sized> Model for Box<M> {
+    fn parameters(&self) -> &[Parameter] {
+        (**self).parameters()
+    }
+    fn load(&mut self, sample: Sample<'_>) -> Result<(), Failure> {
+        (**self).load(sample)
+    }
+    fn observations(&self) -> usize {
+        (**self).observations()
+    }
+    fn log_likelihood(&mut self, theta: &[f64]) -> f64 {
+        (**self).log_likelihood(theta)
+    }
+    fn derivatives(&mut self, theta: &[f64], gradient: &mut [f64], hessian: Option<&mut [f64]>) -> f64 {
+        (**self).derivatives(theta, gradient, hessian)
+    }
+    fn scores(&mut self, theta: &[f64], out: &mut [f64]) {
+        (**self).scores(theta, out);
+    }
+    fn starts(&mut self, out: &mut Vec<f64>) {
+        (**self).starts(out);
+    }
+    fn closed_form(&mut self, theta: &mut [f64]) -> Option<Result<(), Failure>> {
+        (**self).closed_form(theta)
+    }
+    fn cumulants(&mut self, theta: &[f64], out: &mut Cumulants) -> Result<(), Failure> {
+        (**self).cumulants(theta, out)
+    }
+    fn simulator(&mut self, theta: &[f64], expected_samples: usize) -> Result<Box<dyn Resampler>, Failure> {
+        (**self).simulator(theta, expected_samples)
+    }
+    fn fitted(&mut self, theta: &[f64], out: &mut [f64]) -> Result<(), Failure> {
+        (**self).fitted(theta, out)
+    }
+}
