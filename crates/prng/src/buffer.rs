@@ -41,9 +41,19 @@ impl<G: Batches> Buffered<G> {
 
     #[inline]
     pub(crate) fn take<const N: usize>(&mut self) -> [u8; N] {
-        if let Some(&bytes) = self.batch[self.used..].first_chunk() {
-            self.used += N;
-            return bytes;
+        let used = self.used;
+        if used > BATCH_BYTES - N {
+            return self.take_across_batches();
+        }
+        self.used = used + N;
+        std::array::from_fn(|i| self.batch[used + i])
+    }
+
+    #[cold]
+    fn take_across_batches<const N: usize>(&mut self) -> [u8; N] {
+        if self.unread() == 0 {
+            self.refill();
+            return self.take();
         }
         let mut bytes = [0; N];
         self.fill(&mut bytes);

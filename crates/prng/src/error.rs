@@ -1,5 +1,7 @@
 //! What can be wrong with an argument.
 
+use std::fmt::Display;
+
 use crate::Generator;
 
 /// An argument that a generator or a test cannot work with.
@@ -22,6 +24,20 @@ pub enum Error {
         /// What was given.
         value: String,
     },
+}
+
+impl Error {
+    pub(crate) fn require(
+        holds: bool,
+        name: &'static str,
+        allowed: impl Display,
+        value: impl Display,
+    ) -> Result<(), Self> {
+        if holds {
+            return Ok(());
+        }
+        Err(Self::OutOfRange { name, allowed: allowed.to_string(), value: value.to_string() })
+    }
 }
 
 fn generator_names() -> String {

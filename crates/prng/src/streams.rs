@@ -1,9 +1,13 @@
 //! Independent streams, each found by its name rather than by its turn.
 
-use rand_core::{Infallible, SeedableRng, TryRng};
+use std::fmt;
 
-use crate::chacha::{Key, derive_key};
-use crate::{ChaCha8, Generator, Xoshiro};
+use rand_core::Rng;
+
+use crate::buffer::{Batch, Batches, Buffered, buffered_rng};
+use crate::chacha::{Blocks, Key, derive_key};
+use crate::xoshiro::Lanes;
+use crate::{ChaCha8, Generator, Lcg, Mrg32k3a, Mt19937, WichmannHill};
 
 // Each kind of step has a tag of its own, in the place of a block counter that no stream reaches.
 const SEED: u64 = u64::MAX;
@@ -73,52 +77,76 @@ impl Streams {
     }
 
     /// Opens one of this node's 2⁶⁴ streams at its start, in constant time.
+    ///
+    /// It allocates only for the Mersenne Twister, whose 2.5 kB would make every [`Stream`] slow to move.
     #[inline]
     pub fn stream(self, index: u64) -> Stream {
+        Stream(Buffered::new(self.source(index)))
+    }
+
+    /// Every other generator takes its state from the default's stream.
+    fn source(self, index: u64) -> Source {
+        let seeds = |index| ChaCha8::open(self.key, index);
         match self.generator {
-            Generator::ChaCha8 => Stream(Source::ChaCha8(ChaCha8::open(self.key, index))),
-            Generator::Xoshiro => {
-                Stream(Source::Xoshiro(Xoshiro::from_rng(&mut ChaCha8::open(self.key, index))))
-            }
+            Generator::ChaCha8 => Source::ChaCha8(Blocks::new(self.key, index)),
+            Generator::Xoshiro => Source::Xoshiro(Lanes::seeded_by(&mut seeds(index))),
+            Generator::Mt19937 => Source::Mt19937(Box::new(Mt19937::seeded_by(&mut seeds(index)))),
+            Generator::Mrg32k3a => Source::Mrg32k3a(Mrg32k3a::seeded_by(&mut seeds(0)).jump_streams(index)),
+            Generator::WichmannHill => Source::WichmannHill(WichmannHill::seeded_by(&mut seeds(index))),
+            Generator::Minstd => Source::Lcg(Lcg::minstd(seeds(index).next_u32())),
+            Generator::Randu => Source::Lcg(Lcg::randu(seeds(index).next_u32())),
         }
     }
 }
 
-/// One stream of a [`Streams`]: a generator that implements [`Rng`](rand_core::Rng).
-#[derive(Clone, Debug)]
-pub struct Stream(Source);
+/// One stream of a [`Streams`]: an [`Rng`] whose words are the same however they are cut into requests.
+#[derive(Clone)]
+pub struct Stream(Buffered<Source>);
 
-#[derive(Clone, Debug)]
-#[expect(clippy::large_enum_variant, reason = "opening a stream must not allocate")]
+buffered_rng!(Stream);
+
+impl fmt::Debug for Stream {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Stream").finish_non_exhaustive()
+    }
+}
+
+#[derive(Clone)]
+#[expect(clippy::large_enum_variant, reason = "opening a fast stream must not allocate")]
 enum Source {
-    ChaCha8(ChaCha8),
-    Xoshiro(Xoshiro),
+    ChaCha8(Blocks),
+    Xoshiro(Lanes),
+    Mt19937(Box<Mt19937>),
+    Mrg32k3a(Mrg32k3a),
+    WichmannHill(WichmannHill),
+    Lcg(Lcg),
 }
 
-macro_rules! forward {
-    ($stream:ident.$method:ident($($argument:ident)?)) => {
-        match &mut $stream.0 {
-            Source::ChaCha8(rng) => rng.$method($($argument)?),
-            Source::Xoshiro(rng) => rng.$method($($argument)?),
+impl Batches for Source {
+    fn generate(&mut self, out: &mut [Batch]) {
+        match self {
+            Self::ChaCha8(blocks) => blocks.generate(out),
+            Self::Xoshiro(lanes) => lanes.generate(out),
+            Self::Mt19937(rng) => rng.fill_bytes(out.as_flattened_mut()),
+            Self::Mrg32k3a(rng) => rng.fill_bytes(out.as_flattened_mut()),
+            Self::WichmannHill(generator) => widen(|| generator.uniform(), out),
+            Self::Lcg(generator) => widen(|| generator.uniform(), out),
         }
-    };
+    }
 }
 
-impl TryRng for Stream {
-    type Error = Infallible;
-
-    #[inline]
-    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
-        forward!(self.try_next_u32())
+/// Makes a word of the top 31 bits of each uniform. Samplers use all 64, so the rest are a hash of it.
+fn widen(mut uniform: impl FnMut() -> f64, out: &mut [Batch]) {
+    for word in out.as_flattened_mut().as_chunks_mut().0 {
+        let u = uniform();
+        let top = (u * f64::from(1_u32 << 31)) as u64;
+        *word = (top << 33 | mix(u.to_bits()) >> 31).to_le_bytes();
     }
+}
 
-    #[inline]
-    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
-        forward!(self.try_next_u64())
-    }
-
-    #[inline]
-    fn try_fill_bytes(&mut self, out: &mut [u8]) -> Result<(), Infallible> {
-        forward!(self.try_fill_bytes(out))
-    }
+/// The output function of SplitMix64.
+fn mix(mut x: u64) -> u64 {
+    x = (x ^ x >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    x = (x ^ x >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    x ^ x >> 31
 }

@@ -5,7 +5,7 @@ use std::fmt;
 use numerics::simd;
 use rand_core::{Rng, SeedableRng};
 
-use crate::buffer::{Batch, Batches, Buffered, buffered_rng};
+use crate::buffer::{BATCH_BYTES, Batch, Batches, Buffered, buffered_rng};
 use crate::{ChaCha8, fill_words};
 
 /// Part of the stream's definition, so it does not follow the width of the registers.
@@ -37,15 +37,7 @@ impl SeedableRng for Xoshiro {
 
     /// Takes 32 words: the first word of each lane's state, then the second, and so on.
     fn from_rng<R: Rng + ?Sized>(rng: &mut R) -> Self {
-        let mut state = [[0; LANES]; 4];
-        fill_words(rng, state.as_flattened_mut());
-        for lane in 0..LANES {
-            // The state of zeros is the one that is not on the cycle.
-            if state.iter().all(|word| word[lane] == 0) {
-                state[0][lane] = lane as u64 + 1;
-            }
-        }
-        Self(Buffered::new(Lanes(state)))
+        Self(Buffered::new(Lanes::seeded_by(rng)))
     }
 }
 
@@ -56,28 +48,54 @@ impl fmt::Debug for Xoshiro {
 }
 
 #[derive(Clone)]
-struct Lanes([[u64; LANES]; 4]);
+pub(crate) struct Lanes([[u64; LANES]; 4]);
+
+impl Lanes {
+    pub(crate) fn seeded_by<R: Rng + ?Sized>(rng: &mut R) -> Self {
+        let mut state = [[0; LANES]; 4];
+        fill_words(rng, state.as_flattened_mut());
+        for lane in 0..LANES {
+            // The state of zeros is the one that is not on the cycle.
+            if state.iter().all(|word| word[lane] == 0) {
+                state[0][lane] = lane as u64 + 1;
+            }
+        }
+        Self(state)
+    }
+}
 
 impl Batches for Lanes {
     fn generate(&mut self, out: &mut [Batch]) {
         simd::vectorized(
             #[inline(always)]
             || {
-                let [mut a, mut b, mut c, mut d] = self.0;
-                for step in out.as_flattened_mut().as_chunks_mut::<8>().0.as_chunks_mut::<LANES>().0 {
-                    for i in 0..LANES {
-                        step[i] = a[i].wrapping_add(d[i]).rotate_left(23).wrapping_add(a[i]).to_le_bytes();
-                        let shifted = b[i] << 17;
-                        c[i] ^= a[i];
-                        d[i] ^= b[i];
-                        b[i] ^= c[i];
-                        a[i] ^= d[i];
-                        c[i] ^= shifted;
-                        d[i] = d[i].rotate_left(45);
+                let mut state = self.0;
+                for batch in out {
+                    let words = batch.as_chunks_mut::<8>().0;
+                    // With the steps inside, the loop over lanes is too long to unroll and gets vectorised.
+                    for lane in 0..LANES {
+                        let mut x = [state[0][lane], state[1][lane], state[2][lane], state[3][lane]];
+                        for turn in 0..BATCH_BYTES / 8 / LANES {
+                            words[turn * LANES + lane] = step(&mut x).to_le_bytes();
+                        }
+                        [state[0][lane], state[1][lane], state[2][lane], state[3][lane]] = x;
                     }
                 }
-                self.0 = [a, b, c, d];
+                self.0 = state;
             },
         );
     }
+}
+
+#[inline(always)]
+fn step([a, b, c, d]: &mut [u64; 4]) -> u64 {
+    let word = a.wrapping_add(*d).rotate_left(23).wrapping_add(*a);
+    let shifted = *b << 17;
+    *c ^= *a;
+    *d ^= *b;
+    *b ^= *c;
+    *a ^= *d;
+    *c ^= shifted;
+    *d = d.rotate_left(45);
+    word
 }

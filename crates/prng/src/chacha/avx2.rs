@@ -2,14 +2,50 @@
 
 use std::arch::x86_64::*;
 
-use super::{COUNTER, State};
+use super::{COLUMNS, COUNTER, DIAGONALS, State};
 use crate::buffer::Batch;
 
 type Words = [__m256i; 16];
 
+/// The shuffles that rotate each word left by one byte and by two.
+struct ByteRotations {
+    one: __m256i,
+    two: __m256i,
+}
+
+static BYTE_ROTATIONS: ByteRotations = ByteRotations {
+    one: bytemuck::must_cast([[3_u8, 0, 1, 2, 7, 4, 5, 6, 11, 8, 9, 10, 15, 12, 13, 14]; 2]),
+    two: bytemuck::must_cast([[2_u8, 3, 0, 1, 6, 7, 4, 5, 10, 11, 8, 9, 14, 15, 12, 13]; 2]),
+};
+
+/// Each quarter round is one long chain, so they take turns, which keeps the processor's ports busy.
+/// It is a macro because a function with a target feature cannot be forced inline.
+macro_rules! quarter_rounds {
+    ($x:ident, $quarters:expr, $bytes:ident) => {
+        for [a, b, _, d] in $quarters {
+            $x[a] = _mm256_add_epi32($x[a], $x[b]);
+            $x[d] = _mm256_shuffle_epi8(_mm256_xor_si256($x[d], $x[a]), $bytes.two);
+        }
+        for [_, b, c, d] in $quarters {
+            $x[c] = _mm256_add_epi32($x[c], $x[d]);
+            $x[b] = rotate::<12, 20>(_mm256_xor_si256($x[b], $x[c]));
+        }
+        for [a, b, _, d] in $quarters {
+            $x[a] = _mm256_add_epi32($x[a], $x[b]);
+            $x[d] = _mm256_shuffle_epi8(_mm256_xor_si256($x[d], $x[a]), $bytes.one);
+        }
+        for [_, b, c, d] in $quarters {
+            $x[c] = _mm256_add_epi32($x[c], $x[d]);
+            $x[b] = rotate::<7, 25>(_mm256_xor_si256($x[b], $x[c]));
+        }
+    };
+}
+
 /// The twin of [`super::portable::generate`].
 #[target_feature(enable = "avx2")]
 pub(super) fn generate(first: &State, out: &mut [Batch]) {
+    // If the compiler sees the shuffles, it moves them across the xors and ends up with half as many again.
+    let bytes = std::hint::black_box(&BYTE_ROTATIONS);
     let mut input = [_mm256_setzero_si256(); 16];
     for (lanes, &word) in input.iter_mut().zip(first) {
         *lanes = _mm256_set1_epi32(word as i32);
@@ -17,18 +53,16 @@ pub(super) fn generate(first: &State, out: &mut [Batch]) {
     input[COUNTER] = _mm256_add_epi32(input[COUNTER], _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
     // Three quarters of the first round do not see the counter, so they serve every batch.
     let mut started = input;
-    quarter_round::<1, 5, 9, 13>(&mut started);
-    quarter_round::<2, 6, 10, 14>(&mut started);
-    quarter_round::<3, 7, 11, 15>(&mut started);
+    quarter_rounds!(started, [COLUMNS[1], COLUMNS[2], COLUMNS[3]], bytes);
 
     for batch in out {
         let mut x = started;
         x[COUNTER] = input[COUNTER];
-        quarter_round::<0, 4, 8, 12>(&mut x);
-        diagonal_round(&mut x);
+        quarter_rounds!(x, [COLUMNS[0]], bytes);
+        quarter_rounds!(x, DIAGONALS, bytes);
         for _ in 0..3 {
-            column_round(&mut x);
-            diagonal_round(&mut x);
+            quarter_rounds!(x, COLUMNS, bytes);
+            quarter_rounds!(x, DIAGONALS, bytes);
         }
         for (x, &input) in x.iter_mut().zip(&input) {
             *x = _mm256_add_epi32(*x, input);
@@ -38,38 +72,6 @@ pub(super) fn generate(first: &State, out: &mut [Batch]) {
     }
 }
 
-#[inline]
-#[target_feature(enable = "avx2")]
-fn column_round(x: &mut Words) {
-    quarter_round::<0, 4, 8, 12>(x);
-    quarter_round::<1, 5, 9, 13>(x);
-    quarter_round::<2, 6, 10, 14>(x);
-    quarter_round::<3, 7, 11, 15>(x);
-}
-
-#[inline]
-#[target_feature(enable = "avx2")]
-fn diagonal_round(x: &mut Words) {
-    quarter_round::<0, 5, 10, 15>(x);
-    quarter_round::<1, 6, 11, 12>(x);
-    quarter_round::<2, 7, 8, 13>(x);
-    quarter_round::<3, 4, 9, 14>(x);
-}
-
-#[inline]
-#[target_feature(enable = "avx2")]
-fn quarter_round<const A: usize, const B: usize, const C: usize, const D: usize>(x: &mut Words) {
-    x[A] = _mm256_add_epi32(x[A], x[B]);
-    x[D] = rotate::<16, 16>(_mm256_xor_si256(x[D], x[A]));
-    x[C] = _mm256_add_epi32(x[C], x[D]);
-    x[B] = rotate::<12, 20>(_mm256_xor_si256(x[B], x[C]));
-    x[A] = _mm256_add_epi32(x[A], x[B]);
-    x[D] = rotate::<8, 24>(_mm256_xor_si256(x[D], x[A]));
-    x[C] = _mm256_add_epi32(x[C], x[D]);
-    x[B] = rotate::<7, 25>(_mm256_xor_si256(x[B], x[C]));
-}
-
-/// The compiler turns a rotation by whole bytes into one shuffle.
 #[inline]
 #[target_feature(enable = "avx2")]
 fn rotate<const LEFT: i32, const RIGHT: i32>(x: __m256i) -> __m256i {

@@ -16,6 +16,10 @@ pub(crate) type Key = [u32; 8];
 /// The sixteen words that ChaCha mixes: four constants, the key, a block counter and a stream number.
 type State = [u32; 16];
 
+/// The words of each quarter round, in the odd rounds and in the even ones.
+const COLUMNS: [[usize; 4]; 4] = [[0, 4, 8, 12], [1, 5, 9, 13], [2, 6, 10, 14], [3, 7, 11, 15]];
+const DIAGONALS: [[usize; 4]; 4] = [[0, 5, 10, 15], [1, 6, 11, 12], [2, 7, 8, 13], [3, 4, 9, 14]];
+
 const BATCH_BLOCKS: u64 = 8;
 const BATCH_WORDS: u128 = BATCH_BYTES as u128 / 4;
 /// Where the low half of the block counter lies in a [`State`].
@@ -40,9 +44,8 @@ const COUNTER: usize = 12;
 pub struct ChaCha8(Buffered<Blocks>);
 
 impl ChaCha8 {
-    #[inline]
     pub(crate) fn open(key: Key, stream: u64) -> Self {
-        Self(Buffered::new(Blocks { key, counter: 0, stream }))
+        Self(Buffered::new(Blocks::new(key, stream)))
     }
 
     /// The number of the stream in use.
@@ -89,11 +92,18 @@ impl fmt::Debug for ChaCha8 {
 }
 
 #[derive(Clone)]
-struct Blocks {
+pub(crate) struct Blocks {
     key: Key,
     /// The next block: a multiple of [`BATCH_BLOCKS`].
     counter: u64,
     stream: u64,
+}
+
+impl Blocks {
+    #[inline]
+    pub(crate) fn new(key: Key, stream: u64) -> Self {
+        Self { key, counter: 0, stream }
+    }
 }
 
 impl Batches for Blocks {

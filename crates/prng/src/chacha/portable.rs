@@ -1,6 +1,6 @@
 //! ChaCha8 as plain loops with a block in each lane, for the compiler to vectorise.
 
-use super::{COUNTER, State};
+use super::{COLUMNS, COUNTER, DIAGONALS, State};
 use crate::buffer::Batch;
 
 /// Writes the blocks that start at `first`. The low half of the counter must not carry among them.
@@ -55,18 +55,18 @@ fn riffle<const WORDS: usize>(from: &[u32; WORDS], to: &mut [u32; WORDS]) {
 
 #[inline(always)]
 pub(super) fn double_round(x: &mut State) {
-    quarter_round(x, [0, 4, 8, 12]);
-    quarter_round(x, [1, 5, 9, 13]);
-    quarter_round(x, [2, 6, 10, 14]);
-    quarter_round(x, [3, 7, 11, 15]);
-    quarter_round(x, [0, 5, 10, 15]);
-    quarter_round(x, [1, 6, 11, 12]);
-    quarter_round(x, [2, 7, 8, 13]);
-    quarter_round(x, [3, 4, 9, 14]);
+    quarter_round(x, COLUMNS[0]);
+    quarter_round(x, COLUMNS[1]);
+    quarter_round(x, COLUMNS[2]);
+    quarter_round(x, COLUMNS[3]);
+    quarter_round(x, DIAGONALS[0]);
+    quarter_round(x, DIAGONALS[1]);
+    quarter_round(x, DIAGONALS[2]);
+    quarter_round(x, DIAGONALS[3]);
 }
 
 #[inline(always)]
-pub(super) fn quarter_round(x: &mut State, [a, b, c, d]: [usize; 4]) {
+fn quarter_round(x: &mut State, [a, b, c, d]: [usize; 4]) {
     x[a] = x[a].wrapping_add(x[b]);
     x[d] = (x[d] ^ x[a]).rotate_left(16);
     x[c] = x[c].wrapping_add(x[d]);
