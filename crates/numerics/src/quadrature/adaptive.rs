@@ -16,6 +16,8 @@ struct Panel {
     ray: usize,
     from: f64,
     to: f64,
+    /// Where to divide it.
+    middle: f64,
     estimates: Vec<Estimate>,
 }
 
@@ -130,8 +132,8 @@ impl Integration<'_> {
     }
 
     fn add_panel(&mut self, ray: usize, from: f64, to: f64) -> Result<(), Error> {
-        let estimates = self.rays[ray].panel(&mut self.f, from, to)?;
-        self.panels.push(Panel { ray, from, to, estimates });
+        let (estimates, middle) = self.rays[ray].panel(&mut self.f, from, to)?;
+        self.panels.push(Panel { ray, from, to, middle, estimates });
         Ok(())
     }
 
@@ -183,12 +185,13 @@ impl Integration<'_> {
             let mut known = true;
             for (tail, total) in tail.iter_mut().zip(&totals) {
                 let allowed = TAIL_SHARE * self.allowance(total);
+                // A tail that is small but rising is followed for as long as there is room.
+                known &= tail.error <= allowed;
                 if tail.magnitude <= allowed {
                     tail.error = tail.error.min(tail.magnitude);
                 } else if let Some(error) = frontier.wall {
                     return Err(error);
                 }
-                known &= tail.error <= allowed;
             }
             // A ray that has been zero throughout may have its mass further out.
             let on_ray = self.panels.iter().filter(|panel| panel.ray == frontier.ray);
@@ -208,8 +211,7 @@ impl Integration<'_> {
     }
 
     fn divide(&mut self, index: usize) -> Result<(), Error> {
-        let Panel { ray, from, to, estimates } = self.panels.swap_remove(index);
-        let middle = from.midpoint(to);
+        let Panel { ray, from, to, middle, estimates } = self.panels.swap_remove(index);
         if middle == from || middle == to {
             add(&mut self.settled, &estimates);
             return Ok(());
@@ -220,7 +222,8 @@ impl Integration<'_> {
 
     /// Looks harder for an integrand that has been zero at every node.
     fn search(&mut self) -> Result<(), Error> {
-        while self.f.evaluations < self.options.budget / 2 && self.totals().iter().all(|t| t.magnitude == 0.0)
+        while self.f.evaluations < self.options.budget / 2
+            && self.totals().iter().all(|t| t.magnitude < 1e-290)
         {
             match self.worst(|panel| (panel.to - panel.from).abs()) {
                 Some((index, width)) if width > SEARCH_WIDTH => self.divide(index)?,

@@ -99,22 +99,31 @@ impl Ray {
         Ok(values)
     }
 
-    /// The integral over u between `from` and `to`, in either order.
-    pub fn panel(&self, f: &mut Integrand, from: f64, to: f64) -> Result<Vec<Estimate>, Error> {
+    /// The integral over u between `from` and `to`, in either order, and the place at which to divide it.
+    pub fn panel(&self, f: &mut Integrand, from: f64, to: f64) -> Result<(Vec<Estimate>, f64), Error> {
         let (centre, radius) = (from.midpoint(to), 0.5 * (to - from).abs());
         let mut sums = vec![Estimate::default(); f.values.len()];
+        let (mut spike, mut height, mut total) = (0.0, 0.0, 0.0);
         for node in CLENSHAW_CURTIS.iter() {
+            let mut here = 0.0;
             for (sum, y) in sums.iter_mut().zip(self.density(f, centre + radius * node.x)?) {
                 let y = y * radius;
+                here += y.abs();
                 *sum += Estimate {
                     value: node.fine * y,
                     error: (node.fine - node.coarse) * y,
                     magnitude: node.fine * y.abs(),
                 };
             }
+            total += here;
+            if here > height {
+                (spike, height) = (node.x, here);
+            }
         }
         sums.iter_mut().for_each(|sum| sum.error = sum.error.abs());
-        Ok(sums)
+        // A peak that only one node has seen could be lost in halves, but not if that node becomes an edge.
+        let lone = height > 0.99 * total && spike.abs() < 1.0;
+        Ok((sums, if lone { centre + radius * spike } else { centre }))
     }
 
     /// The integral beyond `edge`, away from u = 0, if the density goes on falling as it does there.
