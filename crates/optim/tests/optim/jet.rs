@@ -69,6 +69,7 @@ impl<const N: usize, T: Into<Self>> Add<T> for Jet<N> {
     }
 }
 
+#[expect(clippy::suspicious_arithmetic_impl, reason = "the product rule")]
 impl<const N: usize, T: Into<Self>> Mul<T> for Jet<N> {
     type Output = Self;
     fn mul(self, other: T) -> Self {
