@@ -9,6 +9,8 @@ use crate::{Objective, Stop};
 
 /// An [`Objective`] for any solver of `argmin` that works on `nalgebra`'s vectors.
 ///
+/// Those include its L-BFGS, conjugate gradients, trust regions and Nelder–Mead, but not its BFGS and DFP.
+///
 /// NaN becomes infinity, so that solvers treat it as a wall. Some of them have inner loops without a limit,
 /// so the problem itself fails once its budget is spent.
 ///

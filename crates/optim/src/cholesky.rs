@@ -6,7 +6,7 @@
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Cholesky {
     n: usize,
-    least_pivot: f64,
+    weakest: (usize, f64),
     /// L below the diagonal, and 1/D on it. A held variable has zeros, so that its step is zero.
     factors: Vec<f64>,
 }
@@ -22,7 +22,7 @@ impl Cholesky {
         threshold: f64,
     ) -> Result<(), usize> {
         let n = held.len();
-        (self.n, self.least_pivot) = (n, 1.0);
+        (self.n, self.weakest) = (n, (0, 1.0));
         self.factors.resize(n * n, 0.0);
         for i in 0..n {
             let (above, rest) = self.factors.split_at_mut(i * n);
@@ -46,14 +46,16 @@ impl Cholesky {
                 return Err(i);
             }
             row[i] = pivot.recip();
-            self.least_pivot = self.least_pivot.min(pivot / diagonal);
+            if pivot < self.weakest.1 * diagonal {
+                self.weakest = (i, pivot / diagonal);
+            }
         }
         Ok(())
     }
 
-    /// The least pivot as a share of its diagonal entry: 1 for a diagonal matrix, near 0 for a singular one.
-    pub fn least_pivot(&self) -> f64 {
-        self.least_pivot
+    /// The variable with the least pivot as a share of its diagonal entry, and that share.
+    pub fn weakest(&self) -> (usize, f64) {
+        self.weakest
     }
 
     /// Replaces `vector` by the matrix's inverse times it.
@@ -68,7 +70,7 @@ impl Cholesky {
         self.substitute_back(vector, n);
     }
 
-    /// After `factor` has failed at `index`, writes the direction whose curvature is that pivot.
+    /// Writes the direction whose curvature is the pivot at `index`, which may be the one that failed.
     pub fn weak_direction(&self, index: usize, out: &mut [f64]) {
         out.fill(0.0);
         out[index] = 1.0;

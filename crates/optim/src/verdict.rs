@@ -109,7 +109,7 @@ impl Examiner {
             Verdict::Short { distance: self.length(f, point), gain }
         };
         let arrived = matches!(verdict, Verdict::Optimum) || verdict.is_near(f64::INFINITY);
-        Ok(if arrived && (self.is_ridge(f, point) || self.is_faint_dip(f, point)?) {
+        Ok(if arrived && (self.is_ridge(f, point, exact)? || self.is_faint_dip(f, point)?) {
             Verdict::Flat
         } else {
             verdict
@@ -224,12 +224,32 @@ impl Examiner {
         Ok(if walled { Probe::Wall } else { furthest.map_or(Probe::Level, Probe::Higher) })
     }
 
-    /// Whether a pivot is no larger than the distance from the floor explains. Beside a level valley that
-    /// bends, the Hessian is positive definite by about that much.
-    fn is_ridge(&self, f: &Evaluator, point: &Point) -> bool {
+    /// Whether the Hessian's weakest curvature is an illusion, by comparison with the function itself.
+    ///
+    /// Truncation error makes a level valley look curved, and so does standing just off the floor of one
+    /// that bends.
+    fn is_ridge(&mut self, f: &mut Evaluator, point: &Point, exact: bool) -> Result<bool, Stop> {
+        let (index, pivot) = self.factors.weakest();
         let free = (0..point.z.len()).filter(|&i| !self.held[i]);
         let offsets = free.map(|i| point.gradient[i].abs() * self.metric[i] / f.axes[i].size(point.z[i]));
-        self.factors.least_pivot() < (30.0 * offsets.fold(0.0, f64::max)).min(NEAR)
+        let doubtful = if exact {
+            (30.0 * offsets.fold(0.0, f64::max)).min(NEAR)
+        } else if f.exact == Derivatives::None {
+            1e-2
+        } else {
+            NEAR
+        };
+        if pivot > doubtful {
+            return Ok(false);
+        }
+        self.factors.weak_direction(index, &mut self.direction);
+        let expected = 1e-10 * f.level(point.value);
+        let multiple = (expected * self.metric[index] / pivot).sqrt();
+        let mut observed = 0.0;
+        for sign in [1.0, -1.0] {
+            observed += self.rise(f, point, sign * multiple)?.unwrap_or(0.5 * expected);
+        }
+        Ok(!(0.3 * expected..=10.0 * expected).contains(&observed))
     }
 
     /// Whether this minimum is a ripple on a plateau: tiny, and nothing like a bowl one size away.

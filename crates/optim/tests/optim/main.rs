@@ -5,6 +5,7 @@ mod hard_inputs;
 mod interface;
 mod jet;
 mod likelihoods;
+mod random_problems;
 
 use jet::{Jet, Traced};
 use optim::{Derivatives, Method, Objective, Optimizer, Outcome};
