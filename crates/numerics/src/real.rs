@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use crate::math;
+use crate::{math, special};
 
 /// A number, or something that stands for one: a value with its derivatives, or a node of a formula.
 ///
@@ -72,9 +72,9 @@ impl Real for f64 {
         math::atan(self)
     }
     fn ln_gamma(self) -> Self {
-        libm::lgamma(self)
+        special::ln_gamma(self)
     }
     fn ln_normal_cdf(self) -> Self {
-        math::ln(0.5 * libm::erfc(-self * std::f64::consts::FRAC_1_SQRT_2))
+        special::ln_normal_cdf(self)
     }
 }

@@ -7,7 +7,6 @@ use std::f64::consts::TAU;
 
 use super::gamma::{beta_stirling_error, stirling_error};
 use super::{Scaled, gamma};
-use crate::math::ln;
 
 /// Up to this (total) shape the kernels are formed as written.
 const SMALL_SHAPE: f64 = 24.0;
