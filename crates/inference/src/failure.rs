@@ -56,6 +56,7 @@ failures! {
     UndefinedInterval, "undefined-interval", "the interval is undefined for this sample";
     NoExpectation, "no-expectation", "an expectation that the method needs does not exist or cannot be computed";
     NotAvailable, "not-available", "the model does not provide what the method needs";
+    UnequalLengths, "unequal-lengths", "values that must be paired differ in length";
 }
 
 impl Failure {

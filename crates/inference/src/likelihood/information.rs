@@ -1,0 +1,103 @@
+//! The observed information, and the normal approximations built on it.
+
+use numerics::{math::ln, special::normal_quantile};
+
+use super::{check, finite};
+use crate::{Failure, Interval, Model, Tails, matrix};
+
+/// Writes the observed information at `theta`, the negated Hessian of the log-likelihood: k × k, by rows.
+pub fn information(model: &mut dyn Model, theta: &[f64], out: &mut [f64]) -> Result<(), Failure> {
+    check(model, theta)?;
+    if out.len() != theta.len() * theta.len() {
+        return Err(Failure::UnequalLengths);
+    }
+    finite(matrix::with_scratch(theta.len(), |gradient| model.derivatives(theta, gradient, Some(out))))?;
+    out.iter_mut().for_each(|entry| *entry = -*entry);
+    Ok(())
+}
+
+/// Writes the inverse of the observed [`information`]: k × k, by rows.
+pub fn covariance(model: &mut dyn Model, theta: &[f64], out: &mut [f64]) -> Result<(), Failure> {
+    information(model, theta, out)?;
+    // A proportion of 0 or 1 has, in the limit, infinite information: its usual standard error is 0.
+    if out == [f64::INFINITY] {
+        out[0] = 0.0;
+        return Ok(());
+    }
+    if matrix::invert(out, theta.len()) { Ok(()) } else { Err(Failure::SingularInformation) }
+}
+
+/// The Wald interval: the estimate, less and plus normal quantiles times its standard error.
+///
+/// ```
+/// use inference::{Tails, wald};
+///
+/// assert_eq!(format!("{:.2}", wald(10.0, 1.0, Tails::level(0.95))), "[8.04, 11.96]");
+/// assert_eq!(wald(10.0, 1.0, Tails { below: 0.05, above: 0.0 }).upper, f64::INFINITY);
+/// ```
+pub fn wald(estimate: f64, standard_error: f64, tails: Tails) -> Interval {
+    let reach = |tail| if tail == 0.0 { f64::INFINITY } else { -normal_quantile(tail) * standard_error };
+    Interval { lower: estimate - reach(tails.below), upper: estimate + reach(tails.above) }
+}
+
+/// The standard error of `f(theta)` by the delta method. The gradient comes from central differences with
+/// steps in proportion to the standard errors, and is good to about nine digits.
+///
+/// ```
+/// let se = inference::delta(|t| t[0] * t[1], &[2.0, 3.0], &[0.01, 0.0, 0.0, 0.04])?;
+/// assert!((se - 0.5).abs() < 1e-9);
+/// # Ok::<(), inference::Failure>(())
+/// ```
+pub fn delta(mut f: impl FnMut(&[f64]) -> f64, theta: &[f64], covariance: &[f64]) -> Result<f64, Failure> {
+    let k = theta.len();
+    if covariance.len() != k * k {
+        return Err(Failure::UnequalLengths);
+    }
+    matrix::with_scratch(2 * k, |scratch| {
+        let (point, gradient) = scratch.split_at_mut(k);
+        point.copy_from_slice(theta);
+        for i in (0..k).filter(|&i| covariance[i * k + i] != 0.0) {
+            let step = difference_step(theta[i], covariance[i * k + i].sqrt());
+            let mut at = |x| {
+                point[i] = x;
+                let value = f(point);
+                point[i] = theta[i];
+                value
+            };
+            // Beside a bound, where `f` may be undefined on one side, the other side serves.
+            let (up, down) = (theta[i] + step, theta[i] - step);
+            let mut slopes = [(down, up), (theta[i], up), (down, theta[i])]
+                .into_iter()
+                .map(|(a, b)| (at(b) - at(a)) / (b - a));
+            gradient[i] = slopes.find(|slope| slope.is_finite()).ok_or(Failure::NotFinite)?;
+        }
+        let terms = covariance
+            .iter()
+            .enumerate()
+            .map(|(index, entry)| gradient[index / k] * entry * gradient[index % k]);
+        finite(terms.sum::<f64>().abs().sqrt())
+    })
+}
+
+/// A step that is small beside the standard error, and beside `x` unless that is all but 0.
+pub(super) fn difference_step(x: f64, standard_error: f64) -> f64 {
+    (3e-5 * standard_error.min(x.abs().max(1e-3 * standard_error))).max(1e-10 * x.abs())
+}
+
+/// Akaike's information criterion. Smaller is better.
+///
+/// ```
+/// assert_eq!(inference::aic(-100.0, 2), 204.0);
+/// ```
+pub fn aic(log_likelihood: f64, parameters: usize) -> f64 {
+    2.0 * (parameters as f64 - log_likelihood)
+}
+
+/// Schwarz's Bayesian information criterion. Smaller is better.
+///
+/// ```
+/// assert!((inference::bic(-100.0, 2, 50) - 207.824).abs() < 1e-3);
+/// ```
+pub fn bic(log_likelihood: f64, parameters: usize, observations: usize) -> f64 {
+    parameters as f64 * ln(observations as f64) - 2.0 * log_likelihood
+}
