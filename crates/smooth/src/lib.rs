@@ -2,6 +2,7 @@
 //!
 //! | to estimate | use | smoothing set by |
 //! | --- | --- | --- |
+//! | a density, with its distribution function, quantiles and draws | [`KernelDensity`] | [`Bandwidth`] |
 //! | a curve and its derivatives, in linear time | [`SmoothingSpline`] | [`Smoothness`] |
 //! | a curve, by weighted lines | [`LocalLinear`] | [`Smoothness`], or a bandwidth |
 //!
@@ -19,6 +20,7 @@
 //! ```
 
 mod bandwidth;
+mod density;
 mod error;
 mod knots;
 mod local_linear;
@@ -28,6 +30,7 @@ mod smoothness;
 mod spline;
 
 pub use bandwidth::Bandwidth;
+pub use density::KernelDensity;
 pub use error::Error;
 pub use local_linear::LocalLinear;
 pub use smoothness::Smoothness;
