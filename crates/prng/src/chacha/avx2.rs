@@ -81,7 +81,7 @@ fn rotate<const LEFT: i32, const RIGHT: i32>(x: __m256i) -> __m256i {
 /// Transposes four words at a time, which leaves a quarter of block `i` and of block `i + 4` in a register.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn store(x: &Words, batch: &mut Batch) {
+pub(super) fn store(x: &Words, batch: &mut Batch) {
     let quarters = batch.as_chunks_mut::<16>().0;
     for (quarter, &[a, b, c, d]) in x.as_chunks().0.iter().enumerate() {
         let (ab_low, ab_high) = (_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b));

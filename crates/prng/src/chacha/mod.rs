@@ -2,11 +2,13 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod portable;
 
 use std::fmt;
 
-use numerics::simd;
+use numerics::simd::{self, Level};
 use rand_core::SeedableRng;
 
 use crate::buffer::{BATCH_BYTES, Batch, Batches, Buffered, buffered_rng};
@@ -122,15 +124,18 @@ impl Batches for Blocks {
 #[allow(unsafe_code)]
 #[inline]
 fn kernel(first: &State, out: &mut [Batch]) {
-    #[cfg(target_arch = "x86_64")]
-    if simd::level() == simd::Level::Avx2 {
-        // SAFETY: `level` never names an instruction set that the processor lacks.
-        return unsafe { avx2::generate(first, out) };
+    match simd::level() {
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx512 => {
+            let (pairs, odd) = out.as_chunks_mut();
+            // SAFETY: `level` never names an instruction set that the processor lacks.
+            unsafe { avx512::generate(first, pairs, odd.first_mut()) }
+        }
+        // SAFETY: likewise.
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx2 => unsafe { avx2::generate(first, out) },
+        _ => portable::generate(first, out),
     }
-    simd::vectorized(
-        #[inline(always)]
-        || portable::generate(first, out),
-    );
 }
 
 #[inline]
