@@ -1,7 +1,8 @@
 //! Functions of one number with no branch, for the body of a [`vectorized`](crate::simd::vectorized) loop.
 //!
 //! `libm`'s versions branch, so a loop over them runs one value at a time. These compile to vector
-//! instructions, and the elementary ones stay within 2 ulps. Outside a kernel, use [`math`](crate::math).
+//! instructions, and the elementary ones stay within 2 ulps. Outside a kernel, use [`math`](crate::math):
+//! plain x86-64 has no fused multiply-add, so there each one is a library call, with the same result.
 //!
 //! ```
 //! use numerics::{lane, simd};
@@ -83,9 +84,15 @@ pub fn ln_positive(x: f64) -> f64 {
 pub fn ln(x: f64) -> f64 {
     let subnormal = x < f64::MIN_POSITIVE;
     let value = ln_shifted(if subnormal { x * TWO_TO_52 } else { x }, if subnormal { -52.0 } else { 0.0 });
-    let value = if x < f64::INFINITY { value } else { x };
-    let value = if x == 0.0 { f64::NEG_INFINITY } else { value };
-    if x < 0.0 { f64::NAN } else { value }
+    value + beyond_ln(x)
+}
+
+/// 0 where ln x is finite, and otherwise ln x. Adding it keeps these cases off the chain of dependent steps.
+#[inline(always)]
+fn beyond_ln(x: f64) -> f64 {
+    let high = if x < f64::INFINITY { 0.0 } else { x };
+    let low = if x == 0.0 { f64::NEG_INFINITY } else { high };
+    if x < 0.0 { f64::NAN } else { low }
 }
 
 /// ln(1 + x), accurate near 0.
