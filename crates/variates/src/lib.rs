@@ -2,6 +2,7 @@
 
 mod error;
 mod family;
+pub mod sampling;
 mod univariate;
 
 pub use error::Error;
