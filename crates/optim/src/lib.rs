@@ -40,6 +40,9 @@
 //! assert!((rate[0] - 0.4).abs() < 1e-8 && (standard_error - 0.4 / 20f64.sqrt()).abs() < 1e-6);
 //! # Ok::<(), optim::Error>(())
 //! ```
+//!
+//! The examples `compare_methods`, `global_search` and `weibull_fit` run with
+//! `cargo run -p optim --example NAME`.
 
 mod axis;
 mod bridge;
