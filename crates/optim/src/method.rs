@@ -26,6 +26,7 @@ use crate::Error;
 ///     assert!(outcome.stop.is_optimum() && (mean[0] - 3.0).abs() < 1e-6, "{method}");
 /// }
 /// assert_eq!("nelder-mead".parse(), Ok(Method::NelderMead));
+/// assert_eq!("L-BFGS-B".parse(), Ok(Method::Lbfgs));
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -70,7 +71,7 @@ impl Method {
         Self::Brent,
     ];
 
-    /// The name that `Display` writes and `FromStr` reads.
+    /// The name that `Display` writes and `FromStr` reads. That also takes R's names and the methods' full ones.
     pub fn name(self) -> &'static str {
         match self {
             Self::Newton => "newton",
@@ -110,7 +111,17 @@ impl FromStr for Method {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        let known = Self::ALL.into_iter().find(|method| method.name() == name);
+        let plain = name.to_lowercase().replace([' ', '_', '–'], "-");
+        let usual = match plain.as_str() {
+            "newton-raphson" => "newton",
+            "steepest-ascent" | "steepest-descent" | "gradient-descent" => "steepest",
+            "l-bfgs" | "l-bfgs-b" | "lbfgsb" => "lbfgs",
+            "conjugate-gradient" | "conjugate-gradients" => "cg",
+            "simplex" => "nelder-mead",
+            "simulated-annealing" | "sann" => "annealing",
+            other => other,
+        };
+        let known = Self::ALL.into_iter().find(|method| method.name() == usual);
         known.ok_or_else(|| Error::UnknownMethod { name: name.to_owned() })
     }
 }

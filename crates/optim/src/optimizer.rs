@@ -180,7 +180,7 @@ impl Optimizer {
         self.run(&mut ByRef(objective), -1.0, x, rng)
     }
 
-    /// The iterations of the last search, if it was [`traced`](Self::traced).
+    /// The iterations of the last search, if it was [`traced`](Self::traced); of several starts, the best one's.
     pub fn trace(&self) -> impl ExactSizeIterator<Item = Step<'_>> {
         let rows = self.memory.trace.chunks_exact(self.axes.len() + 2);
         rows.map(|row| Step { iteration: row[0] as usize, value: row[1], x: &row[2..] })
@@ -246,6 +246,7 @@ impl Optimizer {
         let mut total = Outcome::refused(Stop::NotFinite);
         for start in 0..self.starts {
             self.place_start(start > 0, rng);
+            let best_trace = self.memory.trace.len();
             let mut f = Evaluator::new(objective, &mut self.axes, &mut self.memory);
             (f.sign, f.traced, f.tolerance) = (sign, self.traced, self.tolerance);
             f.budget = budget - total.evaluations;
@@ -258,11 +259,14 @@ impl Optimizer {
             let margin = favour * f.allowance(*value).min(f64::MAX);
             if total.value.is_nan() || *value - margin < sign * total.value {
                 (total.value, total.stop) = (outcome.value, stop);
+                self.memory.trace.drain(..best_trace);
                 if !outcome.value.is_nan() {
                     for ((x, axis), &z) in x.iter_mut().zip(&self.axes).zip(z) {
                         *x = axis.transform.to_bounded(z);
                     }
                 }
+            } else {
+                self.memory.trace.truncate(best_trace);
             }
             total.iterations += outcome.iterations;
             total.evaluations += outcome.evaluations;

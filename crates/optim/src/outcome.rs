@@ -87,7 +87,7 @@ impl Outcome {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Step<'a> {
-    /// The steps taken since the start. Each start of a multistart search begins at 0 again.
+    /// The steps taken since the start.
     pub iteration: usize,
     /// The function's value.
     pub value: f64,

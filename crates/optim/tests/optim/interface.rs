@@ -87,6 +87,16 @@ fn a_trace_climbs_from_the_start_to_the_result() {
 }
 
 #[test]
+fn the_trace_of_many_starts_is_the_best_one_s() {
+    let mut wells = |x: &[f64]| (x[0] * x[0] - 1.0) * (x[0] * x[0] - 1.0) + 0.3 * x[0];
+    let mut optimizer = Optimizer::default().bounds([(-2.0, 2.0)]).unwrap().starts(20).traced(true);
+    let mut x = [1.0];
+    let outcome = optimizer.minimize(&mut wells, &mut x);
+    assert!(x[0] < 0.0 && optimizer.trace().enumerate().all(|(i, step)| step.iteration == i));
+    assert_eq!(optimizer.trace().last().map(|step| (step.x, step.value)), Some((&x[..], outcome.value)));
+}
+
+#[test]
 fn hessians_match_the_closed_form_in_any_unit_and_on_a_bound() {
     for order in ORDERS {
         for unit in [1e-9, 1.0, 1e9] {
