@@ -18,8 +18,8 @@ fn names_round_trip_and_mistakes_are_explained() {
     for method in Method::ALL {
         assert_eq!(method.to_string().parse(), Ok(method));
     }
-    let message = "simplex".parse::<Method>().unwrap_err().to_string();
-    assert!(message.contains("nelder-mead") && message.ends_with("but is `simplex`"));
+    let message = "amoeba".parse::<Method>().unwrap_err().to_string();
+    assert!(message.contains("nelder-mead") && message.ends_with("but is `amoeba`"));
     assert_eq!(
         Optimizer::default().bounds([(0.0, 1.0), (3.0, 2.0)]).unwrap_err().to_string(),
         "the lower bound of variable 2 must be below its upper bound, but they are 3 and 2"
