@@ -18,6 +18,8 @@ mod kolmogorov;
 mod multiple;
 mod shapiro_wilk;
 mod student;
+#[cfg(test)]
+mod tests;
 
 use std::{fmt, str::FromStr};
 
