@@ -63,6 +63,50 @@ pub enum Error {
     /// There are no weights, or all are 0.
     #[error("at least one weight must be positive")]
     NoWeight,
+    /// Probabilities do not sum to 1.
+    #[error("`probs` must sum to 1, but sum to {}", Short(*total))]
+    TotalProbability {
+        /// Their sum.
+        total: f64,
+    },
+    /// Two arguments that go together differ in length.
+    #[error("`{name}` must be as long as `{other}`, which has length {expected}, but has length {found}")]
+    Length {
+        /// The argument's name.
+        name: &'static str,
+        /// Its length.
+        found: usize,
+        /// The argument that it must match.
+        other: &'static str,
+        /// That one's length.
+        expected: usize,
+    },
+    /// A covariance matrix is not symmetric.
+    #[error(
+        "`covariance` must be symmetric, but row {}, column {} is {} and its mirror image is {}",
+        row + 1, column + 1, Short(*value), Short(*mirrored)
+    )]
+    Asymmetric {
+        /// The entry's row, from 0. The message counts from 1.
+        row: usize,
+        /// Its column.
+        column: usize,
+        /// The entry.
+        value: f64,
+        /// The entry across the diagonal.
+        mirrored: f64,
+    },
+    /// A covariance matrix is singular, or is no covariance matrix at all.
+    #[error(
+        "`covariance` must be positive definite, but variable {} has variance {} given those before it",
+        index + 1, Short(*variance)
+    )]
+    NotPositiveDefinite {
+        /// The first variable at fault, from 0. The message counts from 1.
+        index: usize,
+        /// Its conditional variance.
+        variance: f64,
+    },
     /// A correlation is outside [−1, 1].
     #[error("`correlation` must be between -1 and 1, but is {}", Short(*value))]
     InvalidCorrelation {
@@ -122,6 +166,17 @@ pub enum Error {
         /// The bound.
         bound: f64,
     },
+}
+
+impl Error {
+    pub(crate) fn check_length(
+        name: &'static str,
+        found: usize,
+        other: &'static str,
+        expected: usize,
+    ) -> Result<(), Self> {
+        if found == expected { Ok(()) } else { Err(Self::Length { name, found, other, expected }) }
+    }
 }
 
 /// Shows a number in full, but with an exponent in place of a long run of zeros.

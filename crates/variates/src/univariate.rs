@@ -74,3 +74,40 @@ pub trait Univariate: Debug + Send + Sync {
         out
     }
 }
+
+/// Implements `rand_distr`'s `Distribution` for a [`Univariate`].
+macro_rules! distribution {
+    ($name:ident) => {
+        impl rand_distr::Distribution<f64> for $name {
+            fn sample<R: rand_core::Rng + ?Sized>(&self, mut rng: &mut R) -> f64 {
+                $crate::Univariate::draw(self, &mut rng)
+            }
+        }
+    };
+}
+pub(crate) use distribution;
+
+/// The methods of [`Univariate`] that follow from one that gives both tails, and one named `invert`.
+macro_rules! from_tails {
+    ($tails:ident) => {
+        fn cdf(&self, x: f64) -> f64 {
+            self.$tails(x).lower()
+        }
+        fn survival(&self, x: f64) -> f64 {
+            self.$tails(x).upper()
+        }
+        fn ln_cdf(&self, x: f64) -> f64 {
+            self.$tails(x).ln_lower()
+        }
+        fn ln_survival(&self, x: f64) -> f64 {
+            self.$tails(x).ln_upper()
+        }
+        fn quantile(&self, p: f64) -> f64 {
+            Level::quantile(p, false, self.support(), |level| self.invert(level))
+        }
+        fn upper_quantile(&self, q: f64) -> f64 {
+            Level::quantile(q, true, self.support(), |level| self.invert(level))
+        }
+    };
+}
+pub(crate) use from_tails;

@@ -1,7 +1,7 @@
 //! Numbers and probabilities that keep their digits beyond the range of a double.
 
 use std::f64::consts::LN_2;
-use std::ops::{Div, Mul};
+use std::ops::{Add, Div, Mul};
 
 use crate::math::{exp, exp_m1, ln, ln_1p, pow};
 
@@ -61,6 +61,24 @@ impl Scaled {
 impl From<f64> for Scaled {
     fn from(factor: f64) -> Self {
         Self { factor, exponent: 0.0 }
+    }
+}
+
+impl<T: Into<Scaled>> Add<T> for Scaled {
+    type Output = Self;
+
+    fn add(self, other: T) -> Self {
+        let other = other.into();
+        let factor = self.factor + other.factor;
+        if self.exponent == other.exponent && factor.is_finite() {
+            return Self { factor, ..self };
+        }
+        let (small, large) = if self.ln() < other.ln() { (self, other) } else { (other, self) };
+        if large.ln().is_infinite() && !small.ln().is_nan() {
+            large
+        } else {
+            large * (1.0 + (small / large).value())
+        }
     }
 }
 
@@ -134,6 +152,11 @@ impl Split {
             1.0 - self.tail.value()
         };
         tail.clamp(0.0, 1.0)
+    }
+
+    /// The lower tail, even where it underflows.
+    pub fn scaled_lower(self) -> Scaled {
+        if self.is_upper { self.lower().into() } else { self.tail }
     }
 
     /// The upper tail.

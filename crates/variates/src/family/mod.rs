@@ -134,7 +134,7 @@ impl Family {
     }
 
     #[cold]
-    fn objection(self, parameters: &[f64]) -> Error {
+    pub(crate) fn objection(self, parameters: &[f64]) -> Error {
         let (expected, found) = (self.parameters().len(), parameters.len());
         if expected != found {
             return Error::ParameterCount { family: self.name(), expected, found };
