@@ -157,7 +157,7 @@ fn stray(c: char) -> Error {
         '%' => "the remainder is `%%`, and 5% is `0.05`",
         ';' => "separate arguments with commas",
         '\\' => "formulas are not LaTeX: write `alpha`, `sqrt(x)` and `a / b`",
-        '$' => "write a column's name alone",
+        '$' => "write a column's name alone; a test gives its p-value without `$p.value`",
         '#' => "put comments outside the formula",
         _ => "put a name with unusual characters in backticks",
     };
