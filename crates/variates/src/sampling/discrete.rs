@@ -46,10 +46,34 @@ impl Guide {
         Self { cumulative, starts }
     }
 
-    /// The first index whose cumulative share is at least `u`, which is at most 1.
+    /// The first index whose cumulative share is at least `u`, which is from 0 to 1.
     #[inline(always)]
     pub(super) fn find(&self, u: f64) -> usize {
-        let bin = (u * (self.starts.len() as i64 - 1) as f64) as u32;
+        self.find_from(self.bin(u), u)
+    }
+
+    /// The same for many, which is quicker inside a vector kernel.
+    #[inline(always)]
+    pub(super) fn find_all(&self, us: &[f64], indices: &mut [u32]) {
+        for (index, &u) in indices.iter_mut().zip(us) {
+            *index = self.bin(u);
+        }
+        for (index, &u) in indices.iter_mut().zip(us) {
+            *index = self.find_from(*index, u) as u32;
+        }
+    }
+
+    /// The bins are a power of two, so the bin is the leading bits of the fraction in 2 + u.
+    ///
+    /// That sum may round up to the edge of a bin, so an ulp is taken off first.
+    #[inline(always)]
+    fn bin(&self, u: f64) -> u32 {
+        let fraction = (2.0 + u).to_bits().saturating_sub(2f64.to_bits() + 1);
+        (fraction >> (51 - self.starts.len().ilog2())) as u32
+    }
+
+    #[inline(always)]
+    fn find_from(&self, bin: u32, u: f64) -> usize {
         let mut index = self.starts[bin as usize] as usize;
         index += usize::from(self.cumulative[index] < u);
         while self.cumulative[index] < u {
@@ -87,10 +111,10 @@ impl DiscreteInversion {
         Ok(Self(Guide::new(relative(weights)?, 2)))
     }
 
-    /// The first index at which the distribution function reaches `u`. A `u` beyond 0 or 1 counts as that end.
+    /// The first index at which the distribution function reaches `u`. A `u` beyond 0 or 1 counts as that end, and NaN as 0.
     #[inline]
     pub fn index_of(&self, u: f64) -> usize {
-        self.0.find(u.clamp(0.0, 1.0))
+        self.0.find(if u > 0.0 { u.min(1.0) } else { 0.0 })
     }
 
     /// One draw.

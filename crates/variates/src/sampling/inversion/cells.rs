@@ -13,12 +13,15 @@ use crate::Error;
 const DEGREE: usize = 15;
 const NODES: usize = DEGREE + 1;
 
+/// The terms in a cell's series, which is the integral of a polynomial of degree `DEGREE`.
+pub(super) const SERIES: usize = NODES + 1;
+
 /// The share of the mass by which one cell may be wrong. For a smooth density it is far less.
 pub(super) const TOLERANCE: f64 = 4e-12;
 
 const MOST_CELLS: usize = 50_000;
 
-/// In a cell with fewer doubles than this, rounding moves the nodes too far to be corrected for.
+/// In a cell with fewer doubles than this, rounding moves the nodes too far to interpolate between them.
 const NARROW_ULPS: f64 = 1024.0;
 
 struct Chebyshev {
@@ -49,14 +52,14 @@ pub(super) struct Cell {
     pub(super) mass: f64,
     error: f64,
     /// The mass between the near edge and t.
-    series: [f64; NODES + 1],
+    pub(super) series: [f64; SERIES],
 }
 
 impl Cell {
     /// A cell that has yet to be integrated.
     pub(super) fn new(anchor: f64, near: f64, far: f64) -> Self {
         let span = math::ln_1p((far - near) / (near - anchor));
-        Self { anchor, near, far, span, mass: 0.0, error: 0.0, series: [0.0; NODES + 1] }
+        Self { anchor, near, far, span, mass: 0.0, error: 0.0, series: [0.0; SERIES] }
     }
 
     /// The signed distance of the near edge from the anchor.
@@ -77,28 +80,12 @@ impl Cell {
         lane::ln_1p((x - self.near) / self.reach()) / self.span
     }
 
-    /// The mass from the near edge up to each of some shares of the way across, by Clenshaw's recurrence.
-    #[inline(always)]
-    pub(super) fn masses<const N: usize>(&self, shares: &[f64; N]) -> [f64; N] {
-        let (mut next, mut after) = ([0.0; N], [0.0; N]);
-        for coefficient in self.series[1..].iter().rev() {
-            for i in 0..N {
-                let twice_t = shares[i].mul_add(4.0, -2.0);
-                (next[i], after[i]) = (twice_t.mul_add(next[i], coefficient - after[i]), next[i]);
-            }
-        }
-        for i in 0..N {
-            next[i] = shares[i].mul_add(2.0, -1.0).mul_add(next[i], self.series[0] - after[i]);
-        }
-        next
-    }
-
     /// The mass between the near edge and `x`.
     pub(super) fn mass_up_to(&self, x: f64) -> f64 {
         let x = x.clamp(self.near.min(self.far), self.near.max(self.far));
         let mass = simd::vectorized(
             #[inline(always)]
-            || self.masses(&[self.share(x)])[0],
+            || clenshaw(|k| self.series[k], self.share(x)),
         );
         mass.clamp(0.0, self.mass)
     }
@@ -108,10 +95,10 @@ impl Cell {
     fn integrate(&mut self, xs: &[f64; NODES], heights: &[f64; NODES], rule: &Chebyshev) {
         let ulp = f64::EPSILON * self.near.abs().max(self.far.abs()).max(f64::MIN_POSITIVE);
         let ulps = (self.far - self.near).abs() / ulp;
-        let heights = if (NARROW_ULPS..1e12).contains(&ulps) {
-            self.at_true_nodes(xs, heights, rule)
-        } else {
-            *heights
+        let heights = match ulps {
+            ..NARROW_ULPS => self.along_power_law(xs, heights, rule),
+            NARROW_ULPS..1e12 => self.at_true_nodes(xs, heights, rule),
+            _ => *heights,
         };
         let mut c = [0.0; NODES + 2];
         for (height, row) in heights.iter().zip(&rule.transform) {
@@ -162,6 +149,25 @@ impl Cell {
         }
         moved
     }
+
+    /// The same in a narrow cell, which matters only beside a pole, where the density is a power law.
+    fn along_power_law(&self, xs: &[f64; NODES], heights: &[f64; NODES], rule: &Chebyshev) -> [f64; NODES] {
+        let growth = math::ln(heights[DEGREE] / heights[0]);
+        if growth.abs() > 2.0 * self.span || growth.is_nan() {
+            return *heights;
+        }
+        array::from_fn(|j| heights[j] * math::exp(growth * (rule.shares[j] - self.share(xs[j]))))
+    }
+}
+
+/// The Chebyshev series with these terms at `share` of the way across, by Clenshaw's recurrence.
+#[inline(always)]
+pub(super) fn clenshaw(term: impl Fn(usize) -> f64, share: f64) -> f64 {
+    let (t, mut next, mut after) = (2.0 * share - 1.0, 0.0, 0.0);
+    for k in 1..SERIES {
+        (next, after) = ((2.0 * t).mul_add(next, term(SERIES - k) - after), next);
+    }
+    t.mul_add(next, term(0) - after)
 }
 
 /// Integrates `pending`, halving cells until each is within the tolerance. Returns them and the whole mass.

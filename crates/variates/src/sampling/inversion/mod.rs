@@ -268,12 +268,15 @@ impl NumericalInversion {
 
     /// Inverts at most `N` probabilities, all strictly between 0 and 1.
     fn invert<const N: usize>(&self, values: &mut [f64]) {
-        let (mut origins, mut reaches) = ([0.0; N], [0.0; N]);
+        let (mut indices, mut origins, mut reaches) = ([0; N], [0.0; N], [0.0; N]);
+        // Each pass is a short chain of dependent steps, so the processor overlaps many values.
         simd::vectorized(
             #[inline(always)]
             || {
-                for ((value, origin), reach) in values.iter_mut().zip(&mut origins).zip(&mut reaches) {
-                    (*origin, *reach, *value) = self.pieces[self.guide.find(*value)].locate(*value);
+                self.guide.find_all(values, &mut indices);
+                let pieces = &self.pieces[..];
+                for (i, value) in values.iter_mut().enumerate().take(N) {
+                    (origins[i], reaches[i], *value) = pieces[indices[i] as usize].locate(*value);
                 }
                 for ((value, origin), reach) in values.iter_mut().zip(&origins).zip(&reaches) {
                     *value = reach.mul_add(lane::exp_m1(*value), *origin);

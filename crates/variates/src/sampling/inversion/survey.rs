@@ -119,10 +119,10 @@ impl Arm {
     fn new(anchor: f64, far: f64, density: &mut Density<'_>) -> Result<Self, Setback> {
         let length = (far - anchor).abs();
         let (_, middle) = libm::frexp(length.min(if anchor == 0.0 { 1.0 } else { anchor.abs() }));
-        let octaves = (-1073..=1021).filter(|octave: &i32| {
-            let offset = octave - middle;
-            offset & 1 == 0 && (offset.abs() <= FINE_OCTAVES || (offset.abs() - FINE_OCTAVES) & 15 == 0)
-        });
+        let coarse = (1..=2100 / 16).map(|i| FINE_OCTAVES + 16 * i);
+        let fine = (-FINE_OCTAVES..=FINE_OCTAVES).step_by(2);
+        let offsets = coarse.clone().rev().map(|offset| -offset).chain(fine).chain(coarse);
+        let octaves = offsets.map(|offset| middle + offset).filter(|octave| (-1073..=1021).contains(octave));
         let rungs =
             octaves.map(|octave| libm::scalbn(1.0, octave)).take_while(|&distance| distance < 0.75 * length);
         let mut ladder: Vec<f64> = rungs.map(|distance| anchor + distance.copysign(far - anchor)).collect();
@@ -134,6 +134,9 @@ impl Arm {
 
         let finite = (0..arm.ladder.len()).filter(|&i| arm.heights[i].is_finite());
         let highest = finite.max_by(|&i, &j| arm.heights[i].total_cmp(&arm.heights[j]));
+        if highest.is_none() && !arm.ladder.is_empty() {
+            return Err(Error::NotIntegrable { near: anchor }.into());
+        }
         for i in 0..arm.ladder.len() {
             let inner =
                 i > 0 && arm.heights.get(i - 1..i + 2).is_some_and(|three| arm.is_peak(arm.ladder[i], three));
@@ -231,7 +234,7 @@ impl Arm {
             if height(k + 1) == 0.0 {
                 f64::INFINITY
             } else {
-                math::ln(height(k) / height(k + 1)) / step(k).abs()
+                ln_ratio(height(k), height(k + 1)) / step(k).abs()
             }
         };
         let (near, far, width) = (decay(0), decay(1), step(0));
@@ -361,4 +364,9 @@ impl Survey {
         let error = ends.iter().map(|end| end.error).sum::<f64>() + cells::TOLERANCE * mass;
         Ok((cells.into_iter().map(Segment::Cell).chain(ends.into_iter().map(Segment::End)).collect(), error))
     }
+}
+
+/// ln(a/b), even where the ratio overflows.
+fn ln_ratio(a: f64, b: f64) -> f64 {
+    if a / b < f64::INFINITY { math::ln(a / b) } else { math::ln(a) - math::ln(b) }
 }

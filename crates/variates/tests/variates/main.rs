@@ -1,0 +1,3 @@
+//! The distributions and their samplers.
+
+mod sampling;
