@@ -49,7 +49,7 @@ impl Slot {
     #[inline(always)]
     fn with_limit(stretch: f64, width: f64) -> f64 {
         // One less than the nearest whole number leaves room for all rounding. NaN gives 0.
-        let steps = (65_536.0 * width / stretch - 1.0).max(0.0).min(65_535.0);
+        let steps = (65_536.0 * width / stretch - 1.0).max(0.0);
         let limit = (steps + (1_u64 << 52) as f64).to_bits() & 0xffff;
         f64::from_bits((stretch.to_bits() | 0xffff) + 1 + limit)
     }
