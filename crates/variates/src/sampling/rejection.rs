@@ -43,6 +43,20 @@ impl Trials {
 /// The target is given by its logarithm, −∞ or NaN outside its support, and need not be normalised. It is
 /// discrete if the proposal is. Every proposal is checked against the envelope, so one that is too low is an
 /// error and never a silently wrong sample.
+///
+/// ```
+/// use std::sync::Arc;
+/// use variates::{Beta, Uniform, Univariate, sampling::Rejection};
+///
+/// let target = Beta::new(2.7, 6.3)?;
+/// let sampler = Rejection::new(|x| target.ln_pdf(x), Arc::new(Uniform::new(0.0, 1.0)?))?;
+/// assert!((sampler.bound() - 2.669744).abs() < 1e-6);
+///
+/// let mut x = vec![0.0; 10_000];
+/// let trials = sampler.fill(&mut prng::Streams::new(1).stream(0), &mut x)?;
+/// assert!((trials.proposed as f64 / 10_000.0 - sampler.bound()).abs() < 0.1);
+/// # Ok::<(), variates::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Rejection<F> {
     ln_density: F,

@@ -1,6 +1,9 @@
 //! The samplers against distribution functions, published draws and each other's instruction sets.
 
+mod families;
 mod inversion;
+mod rejection;
+mod transform;
 mod weights;
 
 use numerics::special::gamma_q;
