@@ -27,6 +27,14 @@ pub enum Error {
         /// Their indices, from 0. The message counts from 1.
         rows: Vec<usize>,
     },
+    /// The model has no moment estimator.
+    #[error("the method of moments cannot fit this {family} model: {reason}")]
+    NoMoments {
+        /// The family's name.
+        family: &'static str,
+        /// Why not.
+        reason: &'static str,
+    },
     /// The model has no parameter of this name.
     #[error("there is no parameter `{name}`; the model has {}", known.join(", "))]
     UnknownParameter {

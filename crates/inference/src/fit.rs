@@ -101,7 +101,7 @@ impl<M: Model> Fit<M> {
 }
 
 /// Finds the rows that cause `failure` on their own, if it is of a kind that single rows cause.
-fn explain(failure: Failure, model: &mut dyn Model, sample: Sample<'_>) -> Error {
+pub(crate) fn explain(failure: Failure, model: &mut dyn Model, sample: Sample<'_>) -> Error {
     if !matches!(failure, Failure::OutsideSupport | Failure::OnEdge | Failure::NotFinite) {
         return failure.into();
     }

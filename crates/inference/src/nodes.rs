@@ -101,6 +101,12 @@ impl Nodes {
         self.normalize()
     }
 
+    /// Makes the rule one point, for a function that is constant.
+    pub(crate) fn single(&mut self, point: f64) {
+        [point][..].clone_into(&mut self.points);
+        [1.0][..].clone_into(&mut self.weights);
+    }
+
     /// The median of `typical`, and the distance between its quartiles on the free scale.
     fn locate(&mut self, range: Range, typical: &[f64]) -> (f64, f64) {
         self.points.clear();

@@ -10,6 +10,16 @@ use crate::{Cumulants, Failure, Model, matrix};
 /// By Cox and Snell's formula, the bias of parameter s is Σ Kˢⁱ Kʲᵐ (½ E(lᵢⱼₘ) + E(lᵢⱼ·lₘ)), where K is the
 /// inverse of the expected information. The expectations are the model's own [`Cumulants`], so any regular
 /// model has a correction. One whose support depends on a parameter gives [`Failure::NoExpectation`].
+///
+/// ```
+/// # use inference::{FamilyModel, Model, cox_snell};
+/// let mut model = FamilyModel::new(variates::Family::Exponential);
+/// model.load((&[0.2, 0.3, 0.6, 0.9]).into())?;
+/// let mut bias = [0.0];
+/// cox_snell(&mut model, &[2.0], &mut bias)?;
+/// assert!((bias[0] - 2.0 / 4.0).abs() < 1e-9); // rate / n
+/// # Ok::<(), inference::Failure>(())
+/// ```
 pub fn cox_snell(model: &mut dyn Model, theta: &[f64], bias: &mut [f64]) -> Result<(), Failure> {
     bias_and_covariance(model, theta, bias).map(drop)
 }

@@ -6,6 +6,16 @@ use super::{check, finite};
 use crate::{Failure, Interval, Model, Tails, matrix};
 
 /// Writes the observed information at `theta`, the negated Hessian of the log-likelihood: k × k, by rows.
+///
+/// ```
+/// # use inference::{FamilyModel, Model, information};
+/// let mut model = FamilyModel::new(variates::Family::Exponential);
+/// model.load((&[1.0, 2.0, 3.0]).into())?;
+/// let mut out = [0.0];
+/// information(&mut model, &[0.5], &mut out)?;
+/// assert_eq!(out, [3.0 / 0.25]);
+/// # Ok::<(), inference::Failure>(())
+/// ```
 pub fn information(model: &mut dyn Model, theta: &[f64], out: &mut [f64]) -> Result<(), Failure> {
     check(model, theta)?;
     if out.len() != theta.len() * theta.len() {
@@ -17,6 +27,16 @@ pub fn information(model: &mut dyn Model, theta: &[f64], out: &mut [f64]) -> Res
 }
 
 /// Writes the inverse of the observed [`information`]: k × k, by rows.
+///
+/// ```
+/// # use inference::{FamilyModel, Model, covariance};
+/// let mut model = FamilyModel::new(variates::Family::Poisson);
+/// model.load((&[1.0, 2.0, 6.0]).into())?;
+/// let mut variance = [0.0];
+/// covariance(&mut model, &[3.0], &mut variance)?;
+/// assert!((variance[0] - 3.0 / 3.0).abs() < 1e-14);
+/// # Ok::<(), inference::Failure>(())
+/// ```
 pub fn covariance(model: &mut dyn Model, theta: &[f64], out: &mut [f64]) -> Result<(), Failure> {
     information(model, theta, out)?;
     // A proportion of 0 or 1 has, in the limit, infinite information: its usual standard error is 0.

@@ -13,6 +13,15 @@ use crate::{
 ///
 /// Where the profile never falls far enough, or the tail is 0, the limit is the parameter's bound, which may
 /// be infinite.
+///
+/// ```
+/// # use inference::{FamilyModel, Model, Tails, profile};
+/// let mut model = FamilyModel::new(variates::Family::Poisson);
+/// model.load((&[0.0; 10]).into())?;
+/// let interval = profile(&mut model, &[0.0], 0, Tails::level(0.95))?;
+/// assert_eq!(format!("{interval:.4}"), "[0.0000, 0.1921]"); // χ²₁(0.95) / 2n
+/// # Ok::<(), inference::Failure>(())
+/// ```
 pub fn profile(
     model: &mut dyn Model,
     theta: &[f64],
@@ -43,6 +52,16 @@ pub fn profile(
 }
 
 /// The profile likelihood interval of a smooth function `f` of the parameters, such as a mean or a quantile.
+///
+/// ```
+/// # use inference::{FamilyModel, Model, Tails, profile, profile_of};
+/// let mut model = FamilyModel::new(variates::Family::Exponential);
+/// model.load((&[1.0, 2.0, 3.0]).into())?;
+/// let rate = profile(&mut model, &[0.5], 0, Tails::level(0.95))?;
+/// let mean = profile_of(&mut model, &[0.5], |theta| 1.0 / theta[0], Tails::level(0.95))?;
+/// assert!((mean.upper * rate.lower - 1.0).abs() < 1e-7);
+/// # Ok::<(), inference::Failure>(())
+/// ```
 pub fn profile_of(
     model: &mut dyn Model,
     theta: &[f64],

@@ -13,6 +13,22 @@ use super::{
 use crate::{Failure, Maximizer, Model, matrix, maximize::Likelihood, range::Range};
 
 /// A kind of joint confidence region: the values that a test does not reject.
+///
+/// ```
+/// use inference::{FamilyModel, Maximizer, Model, Region};
+///
+/// let mut model = FamilyModel::new(variates::Family::Normal);
+/// model.load((&[4.1, 5.3, 4.8, 6.0, 5.5, 4.4, 5.1, 4.9]).into())?;
+/// let mut theta = [0.0; 2];
+/// Maximizer::new().maximize(&mut model, None, &mut theta)?;
+///
+/// // The likelihood allows a larger standard deviation than the ellipse does.
+/// let point = [(0, 5.0), (1, 1.0)];
+/// assert!(Region::Wilks.contains(&mut model, &theta, &point, 0.95)?);
+/// assert!(!Region::Wald.contains(&mut model, &theta, &point, 0.95)?);
+/// assert_eq!(Region::Wilks.outline(&mut model, &theta, [0, 1], 0.95, 60)?.len(), 60);
+/// # Ok::<(), inference::Failure>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Region {

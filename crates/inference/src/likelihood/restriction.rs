@@ -24,6 +24,17 @@ impl ModelTest {
 }
 
 /// The Wald test of `null`, a list of parameters' indices with their values. `theta` is the maximum.
+///
+/// ```
+/// # use inference::{FamilyModel, Model, likelihood_ratio_test, score_test, wald_test};
+/// let mut model = FamilyModel::new(variates::Family::Poisson);
+/// model.load((&[1.0, 2.0, 6.0]).into())?;
+/// let (theta, null) = ([3.0], [(0, 2.0)]);
+/// assert!((wald_test(&mut model, &theta, &null)?.statistic - 1.0).abs() < 1e-12);
+/// assert!((likelihood_ratio_test(&mut model, &theta, &null)?.statistic - 1.298372).abs() < 1e-6);
+/// assert!((score_test(&mut model, &theta, &null)?.statistic - 1.5).abs() < 1e-9);
+/// # Ok::<(), inference::Failure>(())
+/// ```
 pub fn wald_test(model: &mut dyn Model, theta: &[f64], null: &[(usize, f64)]) -> Result<ModelTest, Failure> {
     let k = restrict(model, theta, null)?.len();
     let mut whole = vec![0.0; k * k];

@@ -179,6 +179,17 @@ impl Maximizer {
 }
 
 /// The maximum likelihood estimator of any [`Model`]: a [`Maximizer`] that loads each sample.
+///
+/// ```
+/// use inference::{Estimator, FamilyModel, Mle};
+/// use variates::Family;
+///
+/// let mut mle = Mle::new(FamilyModel::new(Family::Logistic));
+/// let mut theta = [0.0; 2];
+/// mle.estimate((&[1e9, 2e9, 3e9, 4e9, 5e9]).into(), &mut theta)?;
+/// assert!((theta[0] / 3e9 - 1.0).abs() < 1e-8);
+/// # Ok::<(), inference::Failure>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Mle<M> {
     model: M,

@@ -70,7 +70,8 @@ impl Climber {
 
     /// Explores around `theta`, the end of a climb.
     pub fn shape(&mut self, surface: &mut dyn Surface, ranges: &[Range], theta: &[f64], value: f64) -> Shape {
-        if self.is_jagged(surface, ranges, theta, value) {
+        let has_underflowed = ranges.iter().zip(theta).any(|(range, &x)| range.slope_and_bend(x).0 < 1e-280);
+        if has_underflowed || self.is_jagged(surface, ranges, theta, value) {
             return Shape::Spike;
         }
         let judge = |found: f64| {

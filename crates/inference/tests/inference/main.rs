@@ -1,6 +1,8 @@
 //! Tests of the estimators against closed forms, R and SciPy.
 
+mod families;
 mod search;
+mod sweep;
 
 /// Asserts that `found` is within `tolerance` of `expected`, relative to its size.
 #[track_caller]

@@ -1,0 +1,159 @@
+//! Every family, over a grid of parameters, sizes and units, against a slow search on the distribution's own
+//! density.
+
+use inference::{Estimator, Failure, FamilyModel, Mle};
+use numerics::math::{exp, ln};
+use optim::{Method, Optimizer};
+use prng::{SeedableRng, Xoshiro, uniform};
+use variates::Family::{self, *};
+
+/// The true parameters of a sample, and which of them the model is told.
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub family: Family,
+    pub truth: Vec<f64>,
+    pub known: Vec<bool>,
+}
+
+impl Case {
+    /// Random parameters over two or three orders of magnitude, in `unit` where the family has one. In two
+    /// rounds of five, one is known.
+    pub fn new(family: Family, unit: f64, round: usize, rng: &mut Xoshiro) -> Self {
+        let mut between = |low: f64, high: f64| low * exp(uniform(rng) * ln(high / low));
+        let (shape, other, size, share) =
+            (between(0.2, 50.0), between(0.2, 50.0), between(2.0, 200.0).round(), between(0.02, 0.98));
+        let (scale, location) = (unit * between(0.1, 10.0), unit * (between(1.0, 100.0) - 10.0));
+        let truth = match family {
+            Normal | Cauchy | Logistic | Laplace | Gumbel => vec![location, scale],
+            LogNormal => vec![ln(scale), shape / 10.0],
+            Uniform => vec![location, location + scale],
+            Exponential | Rayleigh => vec![scale],
+            Gamma | GammaScale | Weibull | Lomax | InverseGamma | NadarajahHaghighi => vec![shape, scale],
+            Frechet => vec![shape.max(0.5), scale, location],
+            InverseGaussian => vec![scale, scale * shape],
+            Beta | Kumaraswamy | F => vec![shape, other],
+            ChiSquared | StudentT | Poisson => vec![shape],
+            Bernoulli | Geometric => vec![share],
+            Binomial => vec![size, share],
+            BetaBinomial => vec![size, shape, other],
+            DiscreteUniform => vec![-shape.round(), size],
+            NegativeBinomial => vec![shape, share],
+            _ => panic!("{family:?} has no grid"),
+        };
+        let has_size = matches!(family, Binomial | BetaBinomial);
+        let mut known: Vec<bool> = (0..truth.len())
+            .map(|i| i == 0 && has_size || i == 2 && family == Frechet && round.is_multiple_of(2))
+            .collect();
+        let free: Vec<usize> = (0..truth.len()).filter(|&i| !known[i]).collect();
+        if free.len() > 1 && round % 5 < 2 {
+            known[free[round % 5]] = true;
+        }
+        Case { family, truth, known }
+    }
+
+    pub fn free(&self) -> impl Iterator<Item = usize> {
+        (0..self.truth.len()).filter(|&i| !self.known[i])
+    }
+
+    pub fn model(&self) -> FamilyModel {
+        let known = (0..self.truth.len()).filter(|&i| self.known[i]);
+        known.fold(FamilyModel::new(self.family), |model, i| model.known(i, self.truth[i]))
+    }
+
+    pub fn full(&self, theta: &[f64]) -> Vec<f64> {
+        let mut full = self.truth.clone();
+        self.free().zip(theta).for_each(|(i, &x)| full[i] = x);
+        full
+    }
+
+    pub fn draw(&self, n: usize, rng: &mut Xoshiro) -> Vec<f64> {
+        self.family.law(&self.truth).unwrap().sample_n(n, rng)
+    }
+
+    fn log_likelihood(&self, full: &[f64], x: &[f64]) -> f64 {
+        self.family.law(full).map_or(f64::NAN, |law| x.iter().map(|&x| law.ln_pdf(x)).sum())
+    }
+
+    /// The best of several simplex searches around the truth: its value, and its distance on the log scale.
+    fn multistart(&self, x: &[f64], starts: usize, rng: &mut Xoshiro) -> (f64, f64) {
+        let place = |z: &[f64]| {
+            let moved = self.free().zip(z).map(|(i, z)| match self.family.parameters()[i].lower {
+                0.0 => self.truth[i] * exp(z - 1.0),
+                _ => self.truth[i] + (z - 1.0) * self.truth[1].abs(),
+            });
+            self.full(&moved.collect::<Vec<_>>())
+        };
+        let mut best = (self.log_likelihood(&self.truth, x), 0.0);
+        for start in 0..starts {
+            let mut z: Vec<f64> = self.free().map(|_| 1.0 + start as f64 * (uniform(rng) - 0.5)).collect();
+            let mut optimizer = Optimizer::new(Method::NelderMead).tolerance(1e-10).budget(1500);
+            let value = optimizer.maximize(&mut |z: &[f64]| self.log_likelihood(&place(z), x), &mut z).value;
+            // With its location free, the Fréchet likelihood is unbounded at the smallest value.
+            let lowest = x.iter().copied().fold(f64::INFINITY, f64::min);
+            if self.family == Frechet && !self.known[2] && lowest - place(&z)[2] < 1e-8 * self.truth[1] {
+                best.1 = f64::INFINITY;
+            } else if value > best.0 {
+                best = (value, z.iter().fold(0.0, |far: f64, z| far.max((z - 1.0).abs())));
+            }
+        }
+        best
+    }
+}
+
+/// What is wrong with one fit, if anything.
+fn judge(
+    case: &Case,
+    x: &[f64],
+    mle: &mut dyn Estimator,
+    (best, distance): (f64, f64),
+) -> Result<bool, String> {
+    let mut theta = vec![0.0; mle.outputs()];
+    let (lower, upper) = case.family.support(&case.truth);
+    match mle.estimate(x.into(), &mut theta) {
+        Ok(()) => match case.log_likelihood(&case.full(&theta), x) {
+            value if value >= best - 1e-6 => Ok(true),
+            value => Err(format!("{theta:?} has {value}, below {best} at distance {distance}")),
+        },
+        // Where there is no maximum, the simplex runs far away.
+        Err(Failure::NoMaximum) if distance > 6.0 => Ok(false),
+        Err(Failure::NoVariation) if x.iter().all(|&value| value == x[0]) => Ok(false),
+        Err(Failure::OnEdge) if x.contains(&lower) || x.contains(&upper) => Ok(false),
+        Err(failure) => Err(format!("{failure:?}, but the simplex has {best} at distance {distance}")),
+    }
+}
+
+fn sweep(rounds: usize, sizes: &[usize], starts: usize) {
+    let mut faults = Vec::new();
+    for (&family, seed) in Family::ALL.iter().zip(0..) {
+        let (mut rng, mut fitted) = (Xoshiro::seed_from_u64(seed), 0);
+        for round in 0..rounds {
+            let case = Case::new(family, [1.0, 1e-9, 1e9][round % 3], round, &mut rng);
+            let x = case.draw(sizes[round % sizes.len()], &mut rng);
+            let best = case.multistart(&x, starts, &mut rng);
+            for (route, mut mle) in
+                [("tuned", case.model().mle()), ("general", Box::new(Mle::new(case.model())))]
+            {
+                match judge(&case, &x, &mut mle, best) {
+                    Ok(found) => fitted += usize::from(found),
+                    Err(fault) => {
+                        faults.push(format!("{route}, round {round}, n = {}, {case:?}: {fault}", x.len()))
+                    }
+                }
+            }
+        }
+        println!("{family:?}: {} of {rounds} samples have a maximum", fitted / 2);
+        assert!(fitted > rounds / 2, "{family:?} seldom has a maximum");
+    }
+    assert!(faults.is_empty(), "{} faults:\n{}", faults.len(), faults.join("\n"));
+}
+
+#[test]
+fn no_slow_search_beats_a_fit() {
+    sweep(30, &[10, 13, 30, 10, 20, 47, 100], 2);
+}
+
+#[test]
+#[ignore = "takes several minutes"]
+fn no_slow_search_beats_a_fit_in_thousands_of_samples() {
+    sweep(2000, &[10, 13, 30, 10, 20, 47, 100, 15, 12, 25, 10, 60, 18, 200, 11, 35, 1000], 3);
+}
