@@ -86,17 +86,60 @@ fn between(low: f64, high: f64, weight: f64) -> f64 {
 }
 
 fn has_nan(x: &[f64]) -> bool {
-    x.iter().fold(false, |found, x| found | x.is_nan())
+    vectorized(
+        #[inline(always)]
+        || x.iter().map(|x| usize::from(x.is_nan())).sum::<usize>() > 0,
+    )
 }
 
 /// The p-quantile, interpolated as R does by default (Hyndman and Fan's type 7), in linear time.
 pub fn quantile(x: &mut [f64], p: f64) -> f64 {
     let Some((index, weight)) = position(x.len(), p).filter(|_| !has_nan(x)) else { return f64::NAN };
-    let (_, &mut low, above) = x.select_nth_unstable_by(index, f64::total_cmp);
+    let (near, below) = narrow(x, index);
+    let (_, &mut low, above) = near.select_nth_unstable_by(index - below, f64::total_cmp);
     if weight == 0.0 {
         return low;
     }
     between(low, above.iter().fold(f64::INFINITY, |least, &x| if x < least { x } else { least }), weight)
+}
+
+/// Moves a range of values that holds the order statistics `index` and `index + 1` to the front. Returns them,
+/// and the count of those that are smaller.
+///
+/// Counting takes a few vector instructions where partitioning takes many scalar ones, so it pays to bisect
+/// among a few of the values first.
+fn narrow(x: &mut [f64], index: usize) -> (&mut [f64], usize) {
+    const PIVOTS: usize = 31;
+    if x.len() < 8 * PIVOTS {
+        return (x, 0);
+    }
+    let mut pivots: [f64; PIVOTS] = std::array::from_fn(|i| x[(i + 1) * (x.len() / (PIVOTS + 1))]);
+    pivots.sort_unstable_by(f64::total_cmp);
+    let (mut floor, mut ceiling, mut below, mut pivots) = (f64::NEG_INFINITY, f64::INFINITY, 0, &pivots[..]);
+    while let Some((lower, [pivot, upper @ ..])) = pivots.split_at_checked(pivots.len() / 2) {
+        let count = vectorized(
+            #[inline(always)]
+            || x.iter().map(|x| usize::from(x < pivot)).sum(),
+        );
+        if count <= index {
+            (floor, below, pivots) = (*pivot, count, upper);
+        } else {
+            (ceiling, pivots) = (*pivot, lower);
+        }
+    }
+    let mut kept = 0;
+    for start in (0..x.len()).step_by(64) {
+        let run = &x[start..x.len().min(start + 64)];
+        let mut inside: u64 = vectorized(
+            #[inline(always)]
+            || (0..run.len()).map(|i| u64::from((floor <= run[i]) & (run[i] <= ceiling)) << i).sum(),
+        );
+        while inside != 0 {
+            x.swap(kept, start + inside.trailing_zeros() as usize);
+            (kept, inside) = (kept + 1, inside & (inside - 1));
+        }
+    }
+    (&mut x[..kept], below)
 }
 
 /// [`quantile`] of values in ascending order.

@@ -104,3 +104,18 @@ fn undefined_statistics_are_nan() {
     assert!(stats::quantile(&mut [1.0], 1.5).is_nan());
     assert!(stats::trimmed_mean(&mut [], 0.1).is_nan());
 }
+
+#[test]
+fn quantiles_of_long_samples_equal_those_of_the_sorted_values() {
+    for (n, distinct) in [(247_u64, 1000), (248, 1000), (257, 1), (1000, 3), (1001, 40), (2049, 100_003)] {
+        let mut x: Vec<f64> = (0..n).map(|i| (i * i * 7919 % distinct) as f64).collect();
+        (x[5], x[14]) = (f64::INFINITY, f64::NEG_INFINITY);
+        let mut sorted = x.clone();
+        sorted.sort_by(f64::total_cmp);
+        for p in (0..=400).map(|i| f64::from(i) / 400.0) {
+            assert_eq!(stats::quantile(&mut x, p), stats::quantile_sorted(&sorted, p), "n = {n}, p = {p}");
+        }
+        x.sort_by(f64::total_cmp);
+        assert_eq!(x, sorted);
+    }
+}
