@@ -12,6 +12,10 @@ use numerics::{
 };
 use rand_core::Rng;
 use rand_distr::Distribution;
+use variates::{
+    Univariate,
+    sampling::{Sampler, standard_normal},
+};
 
 use crate::{Bandwidth, Error};
 
@@ -166,8 +170,64 @@ impl KernelDensity {
 }
 
 impl Distribution<f64> for KernelDensity {
-    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
+    fn sample<R: Rng + ?Sized>(&self, mut rng: &mut R) -> f64 {
         let index = ((self.count() * prng::uniform(rng)) as usize).min(self.sorted.len() - 1);
-        self.sorted[index] + self.bandwidth * normal_quantile(prng::uniform(rng))
+        self.sorted[index] + self.bandwidth * standard_normal(&mut rng)
+    }
+}
+
+impl Sampler for KernelDensity {
+    fn fill(&mut self, rng: &mut dyn Rng, out: &mut [f64]) {
+        KernelDensity::fill(self, rng, out);
+    }
+}
+
+impl Univariate for KernelDensity {
+    fn pdf(&self, x: f64) -> f64 {
+        self.pdf(x)
+    }
+
+    fn ln_pdf(&self, x: f64) -> f64 {
+        self.ln_pdf(x)
+    }
+
+    fn cdf(&self, x: f64) -> f64 {
+        self.cdf(x)
+    }
+
+    fn survival(&self, x: f64) -> f64 {
+        self.survival(x)
+    }
+
+    fn quantile(&self, p: f64) -> f64 {
+        self.quantile(p)
+    }
+
+    fn upper_quantile(&self, p: f64) -> f64 {
+        self.upper_quantile(p)
+    }
+
+    fn mean(&self) -> Option<f64> {
+        Some(self.mean())
+    }
+
+    fn variance(&self) -> Option<f64> {
+        Some(self.variance())
+    }
+
+    fn support(&self) -> (f64, f64) {
+        (f64::NEG_INFINITY, f64::INFINITY)
+    }
+
+    fn is_discrete(&self) -> bool {
+        false
+    }
+
+    fn sampler(&self, _expected_draws: usize) -> Box<dyn Sampler> {
+        Box::new(self.clone())
+    }
+
+    fn draw(&self, rng: &mut dyn Rng) -> f64 {
+        self.sample(rng)
     }
 }

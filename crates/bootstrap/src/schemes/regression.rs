@@ -3,8 +3,9 @@
 use inference::{Failure, Model, Resampler};
 use numerics::{Sample, Samples, stats};
 use rand_core::Rng;
+use variates::sampling::fill_standard_normal;
 
-use super::{parametric::load_model, smoothed::fill_normal};
+use super::parametric::load_model;
 use crate::{
     Scheme,
     batch::finite,
@@ -156,7 +157,7 @@ impl Multiplier {
                 prng::fill_uniform(rng, out);
                 out.iter_mut().for_each(|u| *u = if *u < chance_of_low { low } else { high });
             }
-            Multiplier::Normal => fill_normal(rng, out),
+            Multiplier::Normal => fill_standard_normal(rng, out),
         }
     }
 }

@@ -5,6 +5,7 @@ use numerics::{Sample, Samples, special::normal_quantile};
 use prng::Streams;
 use rand_core::Rng;
 use smooth::Bandwidth;
+use variates::sampling::fill_standard_normal;
 
 use crate::{
     Grouping, Nonparametric, Scheme,
@@ -126,11 +127,6 @@ impl Smoothed {
     }
 }
 
-pub(super) fn fill_normal(rng: &mut dyn Rng, out: &mut [f64]) {
-    prng::fill_uniform(rng, out);
-    out.iter_mut().for_each(|u| *u = normal_quantile(*u));
-}
-
 fn add_noise(values: &mut [f64], bandwidth: f64, noise: &[f64]) {
     values.iter_mut().zip(noise).for_each(|(value, noise)| *value += bandwidth * noise);
 }
@@ -144,7 +140,7 @@ impl Resampler for Smoothed {
         for (j, &bandwidth) in self.bandwidths.iter().enumerate().filter(|(_, h)| **h > 0.0) {
             let values = out.column_mut(j);
             self.scratch.resize(values.len(), 0.0);
-            fill_normal(rng, &mut self.scratch);
+            fill_standard_normal(rng, &mut self.scratch);
             add_noise(values, bandwidth, &self.scratch);
         }
     }

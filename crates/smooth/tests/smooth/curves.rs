@@ -8,7 +8,7 @@ fn scatter(name: &str) -> (Vec<f64>, Vec<f64>) {
     (reference(&format!("{name}.x")), reference(&format!("{name}.y")))
 }
 
-/// R's penalty integrates with 0.333 for a third, which bounds the agreement at about three digits.
+/// R's fits are good to about three digits; the conditions for the minimum, below, are the sharp test.
 #[test]
 fn splines_agree_with_r() {
     let at = reference("curve.at");
