@@ -1,8 +1,12 @@
 //! The measures and integrators against exact answers, R, and their own spread over repeated runs.
 
 mod figure;
+mod integration;
+mod integration_warnings;
 mod performance;
+mod r_integrals;
 mod replications;
+mod scaling;
 
 use montecarlo::{Figure, Moments};
 
