@@ -35,7 +35,13 @@ const DISTRIBUTIONS: [(&str, &str); 26] = [
 ];
 
 /// Other languages' functions, in lower case, and what to write instead.
-const FUNCTIONS: [(&str, &str); 26] = [
+const FUNCTIONS: [(&str, &str); 32] = [
+    ("ceil", "ceiling(x)"),
+    ("lm", "cov(x, y) / var(x)"),
+    ("var.test", "survival(F(length(x) - 1, length(y) - 1), var(x) / var(y))"),
+    ("binom.test", "survival(Binomial(size, prob), x - 1)"),
+    ("filter", "autoregress(x, coefficients)"),
+    ("bw.ucv", "bandwidth(x, 'cross-validation')"),
     ("ln", "log(x)"),
     ("pow", "x^y"),
     ("power", "x^y"),

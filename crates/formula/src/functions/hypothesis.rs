@@ -107,6 +107,9 @@ fn ks_test(site: &mut Site) -> Result<Value> {
             .with_help("test `cdf(distribution, x)` against `Uniform(0, 1)`"));
     }
     emit(site, &[code.inputs(), vec![x]].concat(), false, move |inputs| {
+        if inputs.common_length(1, &code.by_row)? != 1 {
+            return Err(Failure::UnequalLengths);
+        }
         let law = code.at(inputs, 0)?;
         test.one_sample(inputs.get(x), |x| law.cdf(x))
     })

@@ -11,7 +11,8 @@ mod vectors;
 
 use crate::program::{Builder, Value};
 use crate::{Call, Expr, Result};
-pub(crate) use sequences::{concatenate, join, range};
+use sequences::join;
+pub(crate) use sequences::{concatenate, range};
 use site::Site;
 
 /// A signature, in which `NULL` marks an argument that may be left out, and the compiler of a call.

@@ -25,7 +25,7 @@ pub(crate) fn concatenate(builder: &mut Builder, items: &[Expr]) -> Result<Value
     Ok(join(builder, values))
 }
 
-pub(crate) fn join(builder: &mut Builder, values: Vec<Value>) -> Value {
+pub(super) fn join(builder: &mut Builder, values: Vec<Value>) -> Value {
     if let [only] = values[..] {
         return only;
     }
@@ -36,7 +36,13 @@ pub(crate) fn join(builder: &mut Builder, values: Vec<Value>) -> Value {
         if parts.iter().map(|&part| frame.inputs.get(part).len()).sum::<usize>() > MOST_JOINED {
             return Err(Failure::InvalidParameters);
         }
-        parts.iter().for_each(|&part| out.extend(frame.inputs.get(part)));
+        for &part in &parts {
+            match frame.inputs.get(part) {
+                // A vector that failed has lost its length, so nothing after it would be in its place.
+                [failed] if failed.is_nan() && part.length != Length::ONE => return Err(Failure::NotFinite),
+                numbers => out.extend(numbers),
+            }
+        }
         Ok(())
     });
     joined.with_logical(logical)

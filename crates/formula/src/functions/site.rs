@@ -185,7 +185,12 @@ fn place<'a>(list: &'static str, call: &'a Call) -> Result<Vec<(&'static str, Co
     let (names, defaults): (Vec<_>, Vec<_>) = list.split(", ").map(split).unzip();
     let required = defaults.iter().filter(|default| default.is_none()).count();
     let mut arguments = Vec::new();
-    for ((position, name), default) in call.positions(&names, required)?.into_iter().zip(names).zip(defaults)
+    // R's name for the probabilities of `quantile` is accepted too.
+    let has_probs = call.arguments.iter().any(|argument| argument.name.as_deref() == Some("probs"));
+    let spelled: Vec<_> =
+        names.iter().map(|&name| if name == "p" && has_probs { "probs" } else { name }).collect();
+    for ((position, name), default) in
+        call.positions(&spelled, required)?.into_iter().zip(names).zip(defaults)
     {
         match (position, default) {
             (Some(index), _) => arguments.push((name, Cow::Borrowed(&call.arguments[index].value))),

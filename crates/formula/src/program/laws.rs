@@ -256,18 +256,12 @@ impl Parts<'_, '_> {
     }
 
     fn items(&mut self, expr: &Expr) -> Result<Items> {
-        let value = match &expr.kind {
-            ExprKind::List(items) => {
-                let values =
-                    items.iter().map(|item| self.builder.compile(item)).collect::<Result<Vec<_>>>()?;
-                if !self.builder.all_constant(&values) {
-                    self.by_row.extend(&values);
-                    return Ok(Items::ByRow(values));
-                }
-                crate::functions::join(self.builder, values)
-            }
-            _ => self.builder.compile(expr)?,
-        };
+        if let ExprKind::List(items) = &expr.kind
+            && items.len() > 1
+        {
+            return self.arguments(items).map(Items::ByRow);
+        }
+        let value = self.builder.compile(expr)?;
         self.whole.push(value);
         Ok(Items::Whole(value))
     }
