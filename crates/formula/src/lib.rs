@@ -28,6 +28,7 @@
 //! ```
 
 mod arguments;
+mod compiled;
 mod distribution;
 mod error;
 mod functions;
@@ -37,6 +38,7 @@ mod scope;
 mod suggest;
 mod syntax;
 
+pub use compiled::{CustomFamily, Definition, Form, Function, ModelFormula, ModelOptions, Part, Setting};
 pub use distribution::{Distribution, UserFamily};
 pub use error::{Error, Result};
 pub use functions::signatures;

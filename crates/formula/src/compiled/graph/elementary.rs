@@ -1,0 +1,151 @@
+//! Logarithms, exponentials and powers of terms, in the forms that keep their digits.
+
+use numerics::Real;
+
+use super::{Binary, ONE, Op, Rewrite, Term, Unary};
+
+/// Whole powers up to this one are products.
+const LARGEST_PRODUCT: f64 = 64.0;
+
+impl<'g> Term<'g> {
+    pub fn ln(self) -> Term<'g> {
+        self.remember(Rewrite::Ln, || self.simpler_ln().unwrap_or_else(|| self.unary(Unary::Ln)))
+    }
+
+    fn simpler_ln(self) -> Option<Term<'g>> {
+        let (sign, size) = self.operand_of(Unary::Neg).map_or((1.0, self), |size| (-1.0, size));
+        Some(match size.op() {
+            Op::Binary(Binary::Mul, a, b) if a == b && sign > 0.0 => a.abs().ln() * 2.0,
+            Op::Binary(op @ (Binary::Mul | Binary::Div), a, b) => {
+                let sign_of_a = a.range().sign().or(b.range().sign().map(|of_b| of_b * sign))?;
+                let (a, b) = ((a * sign_of_a).ln(), (b * (sign_of_a * sign)).ln());
+                if op == Binary::Mul { a + b } else { a - b }
+            }
+            Op::Unary(Unary::Recip, a) => -(a * sign).ln(),
+            Op::Unary(Unary::OneMinusExp, t) if sign < 0.0 => t + (-t).ln_one_minus_exp(),
+            _ if sign < 0.0 => return None,
+            Op::Binary(Binary::Pow, base, exponent) => exponent.gate(base.ln()),
+            Op::Binary(Binary::Add, one, rest) if one.is(1.0) => rest.ln_1p(),
+            Op::Binary(Binary::Sub, one, rest) if one.is(1.0) => (-rest).ln_1p(),
+            Op::Binary(Binary::Gate, a, b) if a.range().lower > 0.0 => a.ln() + b.ln(),
+            Op::Unary(Unary::Exp, t) => t,
+            Op::Unary(Unary::OneMinusExp, t) => t.ln_one_minus_exp(),
+            Op::Unary(Unary::Sqrt, a) => a.ln() * 0.5,
+            Op::Unary(Unary::Logistic, t) => -(-t).unary(Unary::Softplus),
+            Op::Unary(Unary::Odds, t) => t - t.ln_one_minus_exp(),
+            Op::Unary(Unary::Gamma, a) => a.unary(Unary::LnGamma),
+            _ => return self.through_select(Term::ln),
+        })
+    }
+
+    pub fn ln_1p(self) -> Term<'g> {
+        if let Some(t) = self.operand_of(Unary::Exp) {
+            return t.unary(Unary::Softplus);
+        }
+        match self.operand_of(Unary::Neg).and_then(Term::complement) {
+            Some(complement) => complement.ln(),
+            None => self.unary(Unary::Ln1p),
+        }
+    }
+
+    pub fn exp(self) -> Term<'g> {
+        match self.op() {
+            Op::Unary(Unary::Ln, a) if a.range().lower >= 0.0 => a,
+            Op::Unary(Unary::LnOneMinusExp, t) if t.range().upper <= 0.0 => t.one_minus_exp(),
+            _ => self.through_select(Term::exp).unwrap_or_else(|| self.unary(Unary::Exp)),
+        }
+    }
+
+    /// ln(1 − p), if this is ln p and that has a form of its own.
+    fn other_tail(self) -> Option<Term<'g>> {
+        match self.op() {
+            Op::Unary(Unary::LnOneMinusExp, t) if t.range().upper <= 0.0 => Some(t),
+            Op::Unary(Unary::LnNormalCdf, z) => Some((-z).unary(Unary::LnNormalCdf)),
+            Op::Unary(Unary::Neg, a) => a.operand_of(Unary::Softplus).map(|t| -(-t).unary(Unary::Softplus)),
+            _ => self.through_select(Term::ln_one_minus_exp),
+        }
+    }
+
+    pub fn one_minus_exp(self) -> Term<'g> {
+        self.other_tail().map_or_else(|| self.unary(Unary::OneMinusExp), Term::exp)
+    }
+
+    pub fn ln_one_minus_exp(self) -> Term<'g> {
+        self.other_tail().unwrap_or_else(|| self.unary(Unary::LnOneMinusExp))
+    }
+
+    pub fn abs(self) -> Term<'g> {
+        match (self.range().sign(), self.operand_of(Unary::Neg)) {
+            (Some(sign), _) => self * sign,
+            (_, Some(size)) => size.abs(),
+            _ => self.unary(Unary::Abs),
+        }
+    }
+
+    pub fn pow(self, exponent: Term<'g>) -> Term<'g> {
+        match (self.op(), exponent.number()) {
+            (Op::Number, Some(_)) => self.binary(Binary::Pow, exponent),
+            (Op::Unary(Unary::Exp, t), _) => (exponent * t).exp(),
+            (_, Some(0.5)) => self.unary(Unary::Sqrt),
+            (_, Some(power)) if power.fract() == 0.0 && power.abs() <= LARGEST_PRODUCT => {
+                let product = self.whole_power(power.abs() as u32);
+                if power < 0.0 { product.recip() } else { product }
+            }
+            _ if self.range().lower > 0.0 => (exponent * self.ln()).exp(),
+            _ if self.range().lower == 0.0 => exponent.gate(self.ln()).unary(Unary::Exp),
+            (_, Some(power)) if power.fract() != 0.0 => self.binary(Binary::Pow, exponent),
+            // A power that may be negative is its size times its sign, since `Pow` counts as a size.
+            _ if self.range().upper < 0.0 || exponent.number().is_some() => {
+                let odd = (exponent * 0.5).is_whole().equals(0.0.into());
+                let sign = (self.less(0.0.into()) * odd).select((-1.0).into(), ONE);
+                exponent.is_whole().select(sign, f64::NAN.into()) * self.abs().pow(exponent)
+            }
+            _ => self.binary(Binary::Pow, exponent),
+        }
+    }
+
+    fn whole_power(self, power: u32) -> Term<'g> {
+        if power == 0 {
+            return ONE;
+        }
+        let half = self.whole_power(power / 2);
+        if power.is_multiple_of(2) { half * half } else { half * half * self }
+    }
+
+    /// ln Σ wᵢ exp(lᵢ) over pairs (wᵢ, lᵢ), shifted by the largest lᵢ so that nothing underflows.
+    pub fn ln_weighted_sum(terms: &[(Term<'g>, Term<'g>)]) -> Term<'g> {
+        let largest = terms.iter().fold(Term::from(f64::MIN), |most, &(_, l)| most.binary(Binary::Max, l));
+        let shift = largest.unary(Unary::Frozen);
+        shift + terms.iter().map(|&(weight, l)| weight * (l - shift).exp()).sum::<Term>().ln()
+    }
+}
+
+impl Real for Term<'_> {
+    fn ln(self) -> Self {
+        Term::ln(self)
+    }
+    fn ln_1p(self) -> Self {
+        Term::ln_1p(self)
+    }
+    fn exp(self) -> Self {
+        Term::exp(self)
+    }
+    fn exp_m1(self) -> Self {
+        -self.one_minus_exp()
+    }
+    fn sqrt(self) -> Self {
+        self.unary(Unary::Sqrt)
+    }
+    fn abs(self) -> Self {
+        Term::abs(self)
+    }
+    fn atan(self) -> Self {
+        self.unary(Unary::Atan)
+    }
+    fn ln_gamma(self) -> Self {
+        self.unary(Unary::LnGamma)
+    }
+    fn ln_normal_cdf(self) -> Self {
+        self.unary(Unary::LnNormalCdf)
+    }
+}

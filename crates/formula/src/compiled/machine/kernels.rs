@@ -1,0 +1,209 @@
+//! The instructions. All of this is inlined into one function for each instruction set.
+
+use std::mem::take;
+
+use numerics::{
+    lane,
+    vector::{sum_by, sum_ln_by, sum_pairs_by},
+};
+
+use super::{Memory, PADDING, Slot, Step, Sum};
+use crate::compiled::graph::{Binary, Unary, ln_complement};
+
+/// A running product leaves each logarithm an absolute error of 2⁻⁵³. Where their mean size is below
+/// this, that is too large a share, and they are taken one by one.
+const SMALL_LOGARITHMS: f64 = 1.0 / 256.0;
+
+/// An operand of a row step.
+#[derive(Clone, Copy)]
+enum Operand<'a> {
+    Scalar(f64),
+    Rows(&'a [f64]),
+}
+
+impl Memory {
+    #[inline(always)]
+    pub(super) fn scalar_step(&mut self, step: &Step) {
+        let scalars = &mut self.scalars;
+        let index = |slot: Slot| match slot {
+            Slot::Scalar(index) | Slot::Rows(index) => index,
+        };
+        match *step {
+            Step::Unary { op, to, a } => scalars[to] = op.apply(scalars[a]),
+            Step::Binary { op, to, a, b } => scalars[to] = op.apply(scalars[index(a)], scalars[index(b)]),
+            Step::Select { to, test, yes, no } => {
+                scalars[to] = scalars[if scalars[test] != 0.0 { yes } else { no }]
+            }
+            Step::Call { evaluator, output, to, ref operands } => {
+                scalars[to] =
+                    self.evaluators[evaluator].evaluate(0, &|i| scalars[index(operands[i])], output);
+            }
+            Step::ExpPair { .. } | Step::Splat { .. } | Step::Total { .. } => {}
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn row_step(&mut self, step: &Step, start: usize, rows: usize) {
+        let padded = rows.next_multiple_of(PADDING);
+        let to = match *step {
+            Step::Total { sum, to, a, b } => {
+                self.scalars[to] += total(sum, self.read(a, start, rows), self.read(b, start, rows));
+                return;
+            }
+            Step::Unary { to, .. }
+            | Step::Binary { to, .. }
+            | Step::Select { to, .. }
+            | Step::Call { to, .. }
+            | Step::ExpPair { to, .. }
+            | Step::Splat { to, .. } => to,
+        };
+        let mut buffer = take(&mut self.buffers[to]);
+        let out = &mut buffer[self.offset(to, start)..][..padded];
+        match *step {
+            Step::Unary { op, a, .. } => unary(op, out, self.read(a, start, padded)),
+            Step::Binary { op, a, b, .. } => {
+                binary(op, out, self.operand(a, start, padded), self.operand(b, start, padded));
+            }
+            Step::Select { test, yes, no, .. } => {
+                let read = |buffer| self.read(buffer, start, padded);
+                select(out, read(test), read(yes), read(no));
+            }
+            Step::ExpPair { complement, a, .. } => {
+                let mut other = take(&mut self.buffers[complement]);
+                exp_pair(
+                    out,
+                    &mut other[self.offset(complement, start)..][..padded],
+                    self.read(a, start, padded),
+                );
+                self.buffers[complement] = other;
+            }
+            Step::Splat { scalar, .. } => out.fill(self.scalars[scalar]),
+            Step::Call { evaluator, output, ref operands, .. } => {
+                self.call(evaluator, output, operands, start, &mut out[..rows]);
+            }
+            Step::Total { .. } => {}
+        }
+        // What is swapped out is empty, and forgetting it spares a check on every step.
+        std::mem::forget(std::mem::replace(&mut self.buffers[to], buffer));
+    }
+
+    #[inline(always)]
+    fn operand(&self, slot: Slot, start: usize, rows: usize) -> Operand<'_> {
+        match slot {
+            Slot::Scalar(index) => Operand::Scalar(self.scalars[index]),
+            Slot::Rows(buffer) => Operand::Rows(self.read(buffer, start, rows)),
+        }
+    }
+
+    #[inline(never)]
+    fn call(&mut self, evaluator: usize, output: usize, operands: &[Slot], start: usize, out: &mut [f64]) {
+        let mut evaluators = take(&mut self.evaluators);
+        for (row, out) in out.iter_mut().enumerate() {
+            let operand = |i: usize| match self.operand(operands[i], start, row + 1) {
+                Operand::Scalar(value) => value,
+                Operand::Rows(values) => values[row],
+            };
+            *out = evaluators[evaluator].evaluate(row, &operand, output);
+        }
+        self.evaluators = evaluators;
+    }
+}
+
+#[inline(always)]
+fn map(out: &mut [f64], a: &[f64], f: impl Fn(f64) -> f64) {
+    for (out, &a) in out.iter_mut().zip(a) {
+        *out = f(a);
+    }
+}
+
+/// A closure that is sure to be compiled for the instruction set of its kernel.
+macro_rules! inlined {
+    ($($closure:tt)*) => {
+        #[inline(always)]
+        $($closure)*
+    };
+}
+
+#[inline(always)]
+fn unary(op: Unary, out: &mut [f64], a: &[f64]) {
+    macro_rules! kernels {
+        ($($name:ident)*) => {
+            match op {
+                $(Unary::$name => return map(out, a, inlined!(|x| Unary::$name.apply(x))),)*
+                Unary::LnGamma => map(out, a, inlined!(|x| lane::ln_gamma(x))),
+                Unary::Polygamma(0) => map(out, a, inlined!(|x| lane::digamma_trigamma(x).0)),
+                Unary::Polygamma(1) => map(out, a, inlined!(|x| lane::digamma_trigamma(x).1)),
+                _ => return map(out, a, |x| op.fold(x)),
+            }
+        };
+    }
+    kernels!(Neg Recip Sqrt Abs Sign Floor Exp Ln Ln1p OneMinusExp);
+    // The gamma functions' kernels are for positive arguments.
+    for (out, &x) in out.iter_mut().zip(a) {
+        if x <= 0.0 {
+            *out = op.fold(x);
+        }
+    }
+}
+
+#[inline(always)]
+fn binary(op: Binary, out: &mut [f64], a: Operand<'_>, b: Operand<'_>) {
+    macro_rules! kernels {
+        ($($name:ident)*) => {
+            match op {
+                $(Binary::$name => zip(out, a, b, inlined!(|a, b| Binary::$name.apply(a, b))),)*
+                Binary::Pow | Binary::Atan2 => zip(out, a, b, |a, b| op.fold(a, b)),
+            }
+        };
+    }
+    kernels!(Add Sub Mul Div Gate Min Max Less LessEqual Equal LnComplement);
+}
+
+#[inline(always)]
+fn zip(out: &mut [f64], a: Operand<'_>, b: Operand<'_>, f: impl Fn(f64, f64) -> f64) {
+    match (a, b) {
+        (Operand::Rows(a), Operand::Rows(b)) => zip_rows(out, a, b, f),
+        (Operand::Rows(a), Operand::Scalar(b)) => map(out, a, inlined!(|a| f(a, b))),
+        (Operand::Scalar(a), Operand::Rows(b)) => map(out, b, inlined!(|b| f(a, b))),
+        (Operand::Scalar(a), Operand::Scalar(b)) => out.fill(f(a, b)),
+    }
+}
+
+#[inline(always)]
+fn zip_rows(out: &mut [f64], a: &[f64], b: &[f64], f: impl Fn(f64, f64) -> f64) {
+    for (out, (&a, &b)) in out.iter_mut().zip(a.iter().zip(b)) {
+        *out = f(a, b);
+    }
+}
+
+#[inline(always)]
+fn select(out: &mut [f64], test: &[f64], yes: &[f64], no: &[f64]) {
+    for ((out, &test), (&yes, &no)) in out.iter_mut().zip(test).zip(yes.iter().zip(no)) {
+        *out = if test != 0.0 { yes } else { no };
+    }
+}
+
+#[inline(always)]
+fn exp_pair(exp: &mut [f64], complement: &mut [f64], a: &[f64]) {
+    for ((exp, complement), &x) in exp.iter_mut().zip(complement).zip(a) {
+        (*exp, *complement) = (lane::exp(x), -lane::exp_m1(x));
+    }
+}
+
+#[inline(always)]
+fn total(sum: Sum, a: &[f64], b: &[f64]) -> f64 {
+    let is_accurate = |total: f64| total.abs() >= SMALL_LOGARITHMS * a.len() as f64;
+    match sum {
+        Sum::Plain => sum_by(a, inlined!(|x| x)),
+        Sum::Products => sum_pairs_by(a, b, inlined!(|a, b| a * b)),
+        Sum::Ln => sum_ln_by(a, inlined!(|x| x)),
+        Sum::Ln1p => match sum_ln_by(a, inlined!(|x| 1.0 + x)) {
+            total if is_accurate(total) => total,
+            _ => sum_by(a, lane::ln_1p),
+        },
+        Sum::LnComplement => match sum_ln_by(a, inlined!(|q| q)) {
+            total if is_accurate(total) => total,
+            _ => sum_pairs_by(a, b, ln_complement),
+        },
+    }
+}

@@ -1,0 +1,248 @@
+//! A model's formula as an [`inference::Model`].
+
+use std::sync::Arc;
+
+use inference::{Cumulants, Failure, Model, Nodes, Parameter, Resampler};
+use numerics::{Sample, Samples, vector};
+use variates::Univariate;
+
+use super::{
+    Shared,
+    inputs::Inputs,
+    routines::{Kind, REJECTED},
+    simulate, starts,
+};
+use crate::compiled::{graph::multi_indices, machine::Machine};
+
+pub(super) struct Likelihood {
+    pub shared: Arc<Shared>,
+    pub inputs: Inputs,
+    /// The loaded sample, whose other columns a simulator keeps.
+    pub sample: Samples,
+    /// The machine of [`Kind::Likelihood`], which alone is loaded with each sample.
+    pub machine: Machine,
+    others: [Option<Machine>; 6],
+    nodes: Nodes,
+}
+
+impl Likelihood {
+    pub fn new(shared: &Arc<Shared>) -> Self {
+        Likelihood {
+            shared: shared.clone(),
+            inputs: shared.inputs(),
+            sample: Samples::default(),
+            machine: shared.machine(Kind::Likelihood),
+            others: Default::default(),
+            nodes: Nodes::default(),
+        }
+    }
+
+    /// A machine of the rows, loaded with the inputs.
+    fn loaded(&mut self, kind: Kind) -> &mut Machine {
+        let machine = self.others[kind as usize].get_or_insert_with(|| self.shared.machine(kind));
+        machine
+            .load(self.inputs.response().len(), |i, column| column.copy_from_slice(&self.inputs.values[i]));
+        machine
+    }
+
+    /// Writes `width` outputs for each row, row by row.
+    fn tabulate(&mut self, kind: Kind, theta: &[f64], width: usize, out: &mut [f64]) {
+        self.loaded(kind).rows(0, theta, &mut |block| {
+            for j in 0..width {
+                let places = out.iter_mut().skip(block.start * width + j).step_by(width);
+                places.zip(block.output(j)).for_each(|(place, &value)| *place = value);
+            }
+        });
+    }
+
+    /// The arguments of each row's distribution, row by row.
+    pub fn arguments(&mut self, theta: &[f64]) -> Vec<f64> {
+        let width = self.shared.source.arity();
+        let mut arguments = vec![0.0; width * self.observations()];
+        self.tabulate(Kind::Arguments, theta, width, &mut arguments);
+        arguments
+    }
+
+    /// Each row's distribution, made only when it is asked for and differs from the one before.
+    pub fn laws(
+        &mut self,
+        theta: &[f64],
+    ) -> impl FnMut(usize) -> Result<Arc<dyn Univariate>, Failure> + use<> {
+        let (arguments, source) = (self.arguments(theta), self.shared.source.clone());
+        let mut last: Option<(usize, Arc<dyn Univariate>)> = None;
+        move |row| {
+            let of = |row: usize| arguments.get(row * source.arity()..(row + 1) * source.arity());
+            let law = match last.take().filter(|&(before, _)| of(before) == of(row)) {
+                Some((_, law)) => law,
+                None => source
+                    .law(of(row).ok_or(Failure::TooFewObservations)?)
+                    .or(Err(Failure::InvalidParameters))?,
+            };
+            last = Some((row, law.clone()));
+            Ok(law)
+        }
+    }
+
+    /// The rows that are impossible whatever the parameters, and whether each lies on an end of the support.
+    pub fn rejected_rows(&mut self) -> Vec<(usize, bool)> {
+        let mut flags = vec![0.0; 2 * self.observations()];
+        self.tabulate(Kind::Support, &[], 2, &mut flags);
+        flags
+            .chunks(2)
+            .enumerate()
+            .filter(|(_, flags)| flags[0] != 0.0)
+            .map(|(row, flags)| (row, flags[1] != 0.0))
+            .collect()
+    }
+
+    fn allows(&self, theta: &[f64]) -> bool {
+        let parameters = &self.shared.parameters;
+        let inside =
+            |(parameter, value): (&Parameter, &f64)| (parameter.lower..=parameter.upper).contains(value);
+        theta.len() == parameters.len() && parameters.iter().zip(theta).all(inside)
+    }
+
+    /// The rule for expectations over the response. `at` holds the parameters and then a row's covariates.
+    pub fn nodes(&mut self, at: &[f64], typical: Option<&[f64]>) -> Result<&Nodes, Failure> {
+        let machine =
+            self.others[Kind::Density as usize].get_or_insert_with(|| self.shared.machine(Kind::Density));
+        let ends: Vec<f64> = machine.scalars(1, at).collect();
+        if ends.iter().any(|end| end.is_nan()) {
+            return Err(Failure::InvalidParameters);
+        }
+        let ln_density = |x: &[f64], out: &mut [f64]| {
+            machine.load_column(x);
+            machine.column(0, at, out);
+        };
+        let typical = typical.unwrap_or(self.inputs.response());
+        if self.shared.source.is_discrete() {
+            self.nodes.discrete(
+                ends[0],
+                ends[1],
+                typical.get(typical.len() / 2).copied().unwrap_or(0.0),
+                ln_density,
+            )?;
+        } else {
+            self.nodes.continuous(ends[0], ends[1], typical, ln_density)?;
+        }
+        Ok(&self.nodes)
+    }
+}
+
+impl Model for Likelihood {
+    fn parameters(&self) -> &[Parameter] {
+        &self.shared.parameters
+    }
+
+    fn load(&mut self, sample: Sample<'_>) -> Result<(), Failure> {
+        let rows =
+            self.inputs.read(sample).inspect_err(|_| self.inputs.values.iter_mut().for_each(Vec::clear))?;
+        self.sample.repeat(sample, 1);
+        self.machine.load(rows, |i, column| column.copy_from_slice(&self.inputs.values[i]));
+        let is_finite =
+            |column: &Vec<f64>| vector::sum(column).is_finite() || column.iter().all(|x| x.is_finite());
+        if !self.inputs.values.iter().all(is_finite) {
+            return Err(Failure::NotFinite);
+        }
+        if self.machine.scalar(REJECTED, &[]) == 0.0 {
+            return Ok(());
+        }
+        let on_edge = self.rejected_rows().iter().all(|&(_, on_edge)| on_edge);
+        Err(if on_edge { Failure::OnEdge } else { Failure::OutsideSupport })
+    }
+
+    fn observations(&self) -> usize {
+        self.inputs.response().len()
+    }
+
+    fn log_likelihood(&mut self, theta: &[f64]) -> f64 {
+        if self.allows(theta) { self.machine.scalar(0, theta) } else { f64::NEG_INFINITY }
+    }
+
+    fn derivatives(&mut self, theta: &[f64], gradient: &mut [f64], hessian: Option<&mut [f64]>) -> f64 {
+        let value = self.machine.derivatives(1 + usize::from(hessian.is_some()), theta, gradient, hessian);
+        if self.allows(theta) { value } else { f64::NEG_INFINITY }
+    }
+
+    fn scores(&mut self, theta: &[f64], out: &mut [f64]) {
+        self.tabulate(Kind::Scores, theta, self.shared.parameters.len(), out);
+    }
+
+    fn starts(&mut self, out: &mut Vec<f64>) {
+        starts::suggest(self, out);
+    }
+
+    fn cumulants(&mut self, theta: &[f64], out: &mut Cumulants) -> Result<(), Failure> {
+        if self.shared.censored {
+            return Err(Failure::NotAvailable);
+        }
+        let (k, n, covariates) = (theta.len(), self.observations(), self.shared.covariates.len());
+        let (rows, copies) = if covariates == 0 { (1, n as f64) } else { (n, 1.0) };
+        let (mut laws, mut sums) = (self.laws(theta), Vec::new());
+        for row in 0..rows {
+            let at: Vec<f64> =
+                theta.iter().copied().chain((1..=covariates).map(|i| self.inputs.values[i][row])).collect();
+            // The sample itself shows where its distribution lies, which is cheaper than the quartiles.
+            if covariates > 0 || self.nodes(&at, None).is_err() {
+                let law = laws(row)?;
+                self.nodes(&at, Some(&[0.1, 0.5, 0.9].map(|p| law.quantile(p))))?;
+            }
+            let machine = &mut self.others[Kind::Cumulants as usize];
+            let machine = machine.get_or_insert_with(|| self.shared.machine(Kind::Cumulants));
+            let columns = [self.nodes.points(), self.nodes.weights()];
+            machine.load(columns[0].len(), |i, column| column.copy_from_slice(columns[i]));
+            for (i, sum) in machine.scalars(0, &at).enumerate() {
+                sums.resize(sums.len().max(i + 1), 0.0);
+                sums[i] += copies * sum;
+            }
+        }
+        if sums.iter().any(|sum| !sum.is_finite()) {
+            return Err(Failure::NoExpectation);
+        }
+        spread(&sums, k, out);
+        Ok(())
+    }
+
+    fn simulator(&mut self, theta: &[f64], expected_samples: usize) -> Result<Box<dyn Resampler>, Failure> {
+        if !self.allows(theta) {
+            return Err(Failure::InvalidParameters);
+        }
+        simulate::simulator(self, theta, expected_samples)
+    }
+
+    fn fitted(&mut self, theta: &[f64], out: &mut [f64]) -> Result<(), Failure> {
+        let mut laws = self.laws(theta);
+        let mut last: Option<(Arc<dyn Univariate>, f64)> = None;
+        for (row, out) in out.iter_mut().enumerate().take(self.observations()) {
+            let law = laws(row)?;
+            let same = last.as_ref().filter(|(before, _)| Arc::ptr_eq(before, &law)).map(|&(_, mean)| mean);
+            *out = same.or_else(|| law.mean()).ok_or(Failure::NoExpectation)?;
+            last = Some((law, *out));
+        }
+        Ok(())
+    }
+}
+
+/// Fills the symmetric arrays from their distinct entries, in the order of [`Kind::Cumulants`].
+fn spread(distinct: &[f64], k: usize, out: &mut Cumulants) {
+    out.reset(k);
+    let mut distinct = distinct.iter().copied();
+    let mut next = || distinct.next().unwrap_or(0.0);
+    out.first.fill_with(&mut next);
+    let pairs = multi_indices(k, 2);
+    for pair in &pairs {
+        out.second[pair[0] * k + pair[1]] = next();
+        out.second[pair[1] * k + pair[0]] = out.second[pair[0] * k + pair[1]];
+    }
+    for triple in multi_indices(k, 3) {
+        let value = next();
+        for [i, j, m] in [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]] {
+            out.third[(triple[i] * k + triple[j]) * k + triple[m]] = value;
+        }
+    }
+    for (pair, m) in pairs.iter().flat_map(|pair| (0..k).map(move |m| (pair, m))) {
+        let value = next();
+        out.product[(pair[0] * k + pair[1]) * k + m] = value;
+        out.product[(pair[1] * k + pair[0]) * k + m] = value;
+    }
+}
