@@ -1,0 +1,193 @@
+//! Finding the row of names among titles, notes and units.
+
+use crate::{
+    Header, Separator,
+    cell::{Cell, Row, commonest},
+    remarks::looks_like_data,
+};
+
+/// Units that are told from a mistyped value when they stand alone under a name.
+const UNITS: [&str; 24] = [
+    "%", "mm", "cm", "m", "km", "mg", "g", "kg", "t", "ml", "l", "s", "min", "h", "°c", "m³/s", "m3/s",
+    "days", "months", "years", "dias", "anos", "giorni", "anni",
+];
+
+/// The columns' names, and where the data start.
+#[derive(Clone, Debug)]
+pub(crate) struct Heading {
+    /// One for each column; empty where it has none.
+    pub(crate) names: Vec<String>,
+    /// The header's row.
+    pub(crate) row: Option<u32>,
+    /// A row of units below it.
+    pub(crate) units: Option<u32>,
+    /// The first row that may hold data.
+    pub(crate) start: u32,
+    /// Whether each column holds mostly numbers.
+    pub(crate) numeric: Vec<bool>,
+    /// Whether each row starts with a name that the header has no cell for, as R writes them.
+    pub(crate) row_names: bool,
+}
+
+/// What a row holds in the columns of numbers.
+#[derive(Clone, Copy)]
+struct Contents {
+    numbers: usize,
+    words: usize,
+}
+
+impl Contents {
+    fn of(row: &Row<'_>, numeric: &[bool], usual_width: Option<usize>) -> Self {
+        // A header that is a cell short, for R's row names, stands one place to the left of its columns.
+        let shift = usize::from(Some(row.cells.len() + 1) == usual_width && !row.has_number());
+        let cells =
+            || (0..row.cells.len()).filter(|&j| numeric[j] || numeric[j + shift]).map(|j| row.cell(j));
+        Self {
+            numbers: cells().filter(|c| c.is_number()).count(),
+            words: cells().filter(|c| c.is_word()).count(),
+        }
+    }
+
+    fn is_data(self) -> bool {
+        self.numbers > 0 && self.words == 0
+    }
+}
+
+impl Heading {
+    /// From a `sample` of at least one row, which starts at the header if that is given by number.
+    pub(crate) fn find(sample: &[Row<'_>], given: Option<Header>, separator: Option<Separator>) -> Self {
+        let data: Vec<&Row<'_>> = sample.iter().filter(|row| looks_like_data(row)).collect();
+        let usual = commonest(data.iter().map(|row| row.cells.len())).filter(|_| separator.is_some());
+        let numeric = numeric_columns(sample);
+        let contents: Vec<Contents> = sample.iter().map(|row| Contents::of(row, &numeric, usual)).collect();
+        let place = match given {
+            Some(Header::Absent) => None,
+            Some(Header::Row(_)) => Some(0),
+            Some(Header::Present) => choose(sample, &contents).or(Some(0)),
+            None => choose(sample, &contents),
+        };
+        let Some(place) = place else {
+            let first = data.first().copied().filter(|_| given.is_none()).unwrap_or(&sample[0]);
+            let width = usual.unwrap_or(numeric.len());
+            let (names, start) = (vec![String::new(); width], first.number);
+            return Self { names, row: None, units: None, start, numeric, row_names: false };
+        };
+
+        let (header, below) = (&sample[place], &sample[place + 1..]);
+        let units = below.first().filter(|row| below.len() > 1 && is_units(row, contents[place + 1]));
+        let mut names = names_in(header, separator);
+        let row_names = separator.is_some_and(|separator| has_row_names(names.len(), below, separator));
+        if row_names {
+            names.insert(0, String::new());
+        }
+        let start = units.unwrap_or(header).number + 1;
+        Self {
+            names,
+            row: Some(header.number),
+            units: units.map(|row| row.number),
+            start,
+            numeric,
+            row_names,
+        }
+    }
+}
+
+/// Which columns hold more numbers than words, from the first number in each.
+fn numeric_columns(sample: &[Row<'_>]) -> Vec<bool> {
+    let width = sample.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+    let rows: Vec<&Row<'_>> = sample.iter().filter(|row| looks_like_data(row) || !row.has_number()).collect();
+    let is_numeric = |j: usize| {
+        let cells = rows.iter().map(|row| row.cell(j)).skip_while(|cell| !cell.is_number());
+        let numbers = cells.clone().filter(|cell| cell.is_number()).count();
+        numbers > 0 && numbers >= cells.filter(|cell| cell.is_word()).count()
+    };
+    (0..width).map(is_numeric).collect()
+}
+
+/// The place of the header: the fullest row with words above the numbers.
+fn choose(sample: &[Row<'_>], contents: &[Contents]) -> Option<usize> {
+    let filled = |i: usize| sample[i].filled().count();
+    let data_rows = contents.iter().filter(|contents| contents.is_data()).count();
+    if data_rows == 0 {
+        return (0..sample.len())
+            .rev()
+            .max_by_key(|&i| filled(i))
+            .filter(|&i| sample[i].filled().any(Cell::is_word));
+    }
+    let (mut best, mut data_above): (Option<usize>, usize) = (None, 0);
+    for (i, row) in sample.iter().enumerate() {
+        // Details such as `Year,2024` look like data, but there are fewer of them.
+        data_above += usize::from(contents[i].is_data());
+        if data_above > 0 && 2 * data_above >= data_rows {
+            break;
+        }
+        let is_title = data_above == 0 && row.filled().any(Cell::is_word);
+        if contents[i].is_data() || contents[i].words == 0 && !is_title {
+            continue;
+        }
+        let after_gap = i > 0 && sample[i - 1].number + sample[i - 1].breaks + 1 < row.number;
+        let only_words = contents[i].numbers == 0;
+        let is_better = match best {
+            None => data_above == 0 || only_words && (after_gap || filled(i) > 1),
+            Some(best) if !only_words => data_above == 0 && filled(i) > 2 * filled(best),
+            Some(best) if is_caption(&sample[best]) && data_above == 0 && !has_units(row) => {
+                filled(i) >= filled(best) || sample[best].cell(0).shown().starts_with('#') || after_gap
+            }
+            Some(best) if filled(i) == filled(best) => after_gap && row.cells != sample[best].cells,
+            Some(best) if filled(i) < filled(best) => after_gap && data_above == 0 && contents[i].words > 0,
+            Some(best) => !has_units(row) && (data_above == 0 || is_caption(&sample[best])),
+        };
+        best = if is_better { Some(i) } else { best };
+    }
+    // A lone title above rows of several cells names no column.
+    let usual = commonest((0..sample.len()).filter(|&i| contents[i].is_data()).map(filled)).unwrap_or(1);
+    best.filter(|&i| contents[i].words > 0 && (filled(i) > 1 || usual <= 2 || !is_caption(&sample[i])))
+}
+
+/// Whether a row reads as a title, a comment or names of groups, should a better header follow.
+fn is_caption(row: &Row<'_>) -> bool {
+    let cells: Vec<_> = row.filled().map(Cell::shown).collect();
+    let repeats = cells.len() > 1 && cells.windows(2).any(|pair| pair[0] == pair[1]);
+    let phrase = cells.len() == 1 && (cells[0].contains(' ') || row.cells.len() > 1);
+    repeats || phrase || row.has_number() || cells[0].starts_with("# ") || cells[0].contains(':')
+}
+
+fn has_units(row: &Row<'_>) -> bool {
+    row.filled().map(Cell::shown).any(|text| {
+        text.starts_with(['(', '[']) && text.ends_with([')', ']']) || UNITS.contains(&&*text.to_lowercase())
+    })
+}
+
+/// Whether the row under the header describes the columns. One word alone may be a mistyped value.
+fn is_units(row: &Row<'_>, contents: Contents) -> bool {
+    let starts_as_number =
+        |cell: Cell<'_>| cell.shown().starts_with(|c: char| c.is_ascii_digit() || c == '#');
+    let lone_word = contents.words == 1 && row.filled().filter(|cell| cell.is_word()).count() == 1;
+    contents.numbers == 0
+        && !row.filled().any(starts_as_number)
+        && (contents.words > 1 || lone_word && has_units(row))
+}
+
+/// The names in `header`, each on one line, without the `#` that NumPy puts before them.
+fn names_in(header: &Row<'_>, separator: Option<Separator>) -> Vec<String> {
+    let one_line = |cell: &Cell<'_>| cell.shown().split_whitespace().collect::<Vec<_>>().join(" ");
+    let mut names: Vec<String> = header.cells.iter().map(one_line).collect();
+    if names[0] == "#" && names.len() > 1 && separator == Some(Separator::Whitespace) {
+        names.remove(0);
+    } else if let Some(name) = names[0].strip_prefix("# ").filter(|name| !name.contains(' ')) {
+        names[0] = name.to_owned();
+    }
+    names
+}
+
+/// Whether every row has one cell more than the header, and starts with a name of its own.
+///
+/// An unquoted decimal comma adds a cell too, so with commas the names must be quoted, as R's are.
+fn has_row_names(names: usize, below: &[Row<'_>], separator: Separator) -> bool {
+    let is_name = |(i, row): (usize, &Row<'_>)| {
+        row.cells.len() == names + 1
+            && (separator != Separator::COMMA || matches!(row.cell(0), Cell::Quoted(_)))
+            && below[..i].iter().all(|earlier| earlier.cell(0) != row.cell(0))
+    };
+    below.iter().any(|row| row.used() > names) && below.iter().enumerate().all(is_name)
+}
