@@ -52,6 +52,19 @@ pub enum Error {
         /// The upper end.
         upper: f64,
     },
+    /// A range is so far in a tail that even the logarithm of its probability has too few digits.
+    #[error(
+        "the range from {} to {} is too far in the tail: the logarithm of its probability is {ln_mass:.1e}",
+        Short(*lower), Short(*upper)
+    )]
+    RemoteRange {
+        /// The lower end.
+        lower: f64,
+        /// The upper end.
+        upper: f64,
+        /// The logarithm of the probability of the tail that holds the range.
+        ln_mass: f64,
+    },
     /// A weight or a probability is negative, infinite or NaN.
     #[error("weight {} must be finite and at least 0, but is {}", index + 1, Short(*value))]
     InvalidWeight {

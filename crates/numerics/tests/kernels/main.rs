@@ -1,5 +1,7 @@
 //! The vector kernels against `libm` and mpmath, and the descriptive statistics against exact values.
 
+mod special;
+
 use numerics::{
     lane, math,
     simd::{Level, with_level},

@@ -13,6 +13,9 @@ use crate::{Error, Univariate, level::Level, search, short_integral::average};
 /// A difference of two tails that is less than this share of them has lost too many digits.
 const CANCELLED: f64 = 0.02;
 
+/// Ratios of probabilities below exp of this would have fewer than six digits.
+const LEAST_LN_MASS: f64 = -1e9;
+
 /// With at least this much probability kept, redrawing in batches is quicker than inversion.
 const REDRAW_FROM: f64 = 0.1;
 
@@ -46,11 +49,15 @@ impl Truncated {
     /// `distribution`, kept from `lower` to `upper`. Both ends are included, and either may be infinite.
     ///
     /// # Errors
-    /// If the ends are NaN or out of order, or there is no probability between them.
+    /// If the ends are NaN or out of order, or the probability between them is 0 or below exp(−10⁹).
     pub fn new(distribution: Arc<dyn Univariate>, lower: f64, upper: f64) -> Result<Self, Error> {
         let whole = &*distribution;
         if !(lower < upper || (lower == upper && whole.is_discrete())) {
             return Err(Error::EmptySupport { lower, upper });
+        }
+        let ln_mass = difference(whole, lower.next_down(), upper).1.ln();
+        if ln_mass < LEAST_LN_MASS && ln_mass.is_finite() {
+            return Err(Error::RemoteRange { lower, upper, ln_mass });
         }
         let no_mass = Error::NoMass { lower, upper };
         let (lower, upper) = (lower.max(whole.support().0), upper.min(whole.support().1));

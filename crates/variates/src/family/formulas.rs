@@ -13,8 +13,9 @@ impl Family {
     /// The log density, or log probability, as a formula without branches: the source of derivatives.
     ///
     /// `x` must be in the support, and off its ends if the family is continuous. The parameters must be off
-    /// the ends of their ranges. For the value alone, [`Univariate::ln_pdf`](crate::Univariate::ln_pdf) has
-    /// neither limit, and keeps more digits when a shape is large.
+    /// the ends of their ranges, and squares must not overflow. For the value alone,
+    /// [`Univariate::ln_pdf`](crate::Univariate::ln_pdf) has none of these limits, and keeps more digits when
+    /// a shape is large.
     #[inline(always)]
     pub fn ln_density<T: Real>(self, x: T, parameters: &[T]) -> T {
         let [a, b, c] = padded(parameters);

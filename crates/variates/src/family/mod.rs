@@ -12,6 +12,8 @@ use crate::Error;
 macro_rules! families {
     ($($(#[$doc:meta])* $variant:ident $name:literal [$($argument:expr),+])+) => {
         /// A built-in family of distributions whose parameters are all numbers.
+        ///
+        /// The type of the same name gives each one's parameterisation, and [`law`](Self::law) makes a member.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
         pub enum Family {

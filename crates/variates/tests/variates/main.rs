@@ -1,3 +1,4 @@
 //! The distributions and their samplers.
 
+mod laws;
 mod sampling;
