@@ -1,12 +1,12 @@
 //! Probability distributions that are right in the tails, with batch samplers.
 //!
 //! ```
-//! use variates::{Beta, Gamma, Univariate};
+//! use variates::{Beta, Gamma, Univariate, prng::Streams};
 //!
 //! // Draw in batches, from any `rand_core` generator.
-//! let mut rng = prng::Streams::new(369).stream(0);
+//! let mut rng = Streams::new(369).stream(0);
 //! let x = Beta::new(5.0, 3.0)?.sample_n(10_000, &mut rng);
-//! assert!((numerics::stats::mean(&x) - 0.625).abs() < 0.01);
+//! assert!((x.iter().sum::<f64>() / 10_000.0 - 0.625).abs() < 0.01);
 //!
 //! // Either tail keeps its relative accuracy, down to 1e-300 and, as a logarithm, beyond.
 //! let law = Gamma::new(0.1, 1.0)?;
@@ -60,3 +60,6 @@ pub use family::{Argument, Family};
 pub use laws::*;
 pub use multivariate::MultivariateNormal;
 pub use univariate::{Sampler, Univariate};
+
+// The crates whose types appear in this one's signatures.
+pub use {nalgebra, numerics, prng, rand_core, rand_distr};

@@ -53,8 +53,10 @@ GRID = {
         "1e-3 Normal 0 1e8 + 1 Normal 1 1e-3",
     ),
     "Truncated": (
-        "0 inf Normal 0 1, -1 2 Normal 0 1, -inf -3 Logistic 0 1, 1 5 Gamma 2 1, -4 9 Cauchy 0 1,"
-        " 1 inf Poisson 0.5, 3 12 Binomial 30 0.4",
+        (
+            "0 inf Normal 0 1, -1 2 Normal 0 1, -inf -3 Logistic 0 1, 1 5 Gamma 2 1, -4 9 Cauchy 0 1,"
+            " 1 inf Poisson 0.5, 3 12 Binomial 30 0.4"
+        ),
         "50 inf Normal 0 1, 1 1.001 Normal 0 1e8, 1000 1001 Exponential 1, 400 inf Poisson 1",
     ),
 }
