@@ -14,6 +14,7 @@
 //! ```
 
 mod chi_squared;
+mod distance;
 mod kolmogorov;
 mod multiple;
 mod shapiro_wilk;
@@ -24,6 +25,7 @@ mod tests;
 use std::{fmt, str::FromStr};
 
 pub use chi_squared::{chi_squared_fit, chi_squared_independence};
+pub use distance::ks_distance;
 pub use kolmogorov::KolmogorovSmirnov;
 pub use multiple::{benjamini_hochberg, holm};
 pub use shapiro_wilk::ShapiroWilk;
