@@ -1,0 +1,245 @@
+//! Compiles methods for one cell, and finds the work that they can share.
+
+use formula::{Binding, Expr, ExprKind, ModelFormula, Program, Scope, Statistic};
+use prng::Streams;
+
+use super::{
+    Analysis, Estimands, Fit, Outline, Record, Step,
+    group::{Group, Member},
+    method::{EstimatorKind, IntervalKind, Method, Resampled, Se},
+    pivot,
+    procedure::Procedure,
+    recipe::{Recipe, Source},
+    view::View,
+};
+use crate::{Problem, Problems, Scenario, input::Formula, scenario::ModelSpec};
+
+/// The cell that methods are compiled for.
+pub(crate) struct Setting<'a> {
+    pub scenario: &'a Scenario,
+    pub estimands: &'a Estimands,
+    /// The design variables and the columns.
+    pub scope: &'a Scope,
+    /// Each name that stands for a number of rows, with a column that has so many.
+    pub sizes: &'a [(String, usize)],
+    /// The rows of the longest column.
+    pub rows: usize,
+    pub streams: Streams,
+}
+
+/// A method's model, compiled for its view of the sample.
+struct Compiled<'a> {
+    spec: &'a ModelSpec,
+    model: ModelFormula,
+    view: usize,
+}
+
+/// The index of the item with `key`, which `make` adds if there is none.
+fn share<T>(items: &mut Vec<T>, key: impl Fn(&T) -> bool, make: impl FnOnce() -> T) -> usize {
+    items.iter().position(key).unwrap_or_else(|| {
+        items.push(make());
+        items.len() - 1
+    })
+}
+
+impl Analysis {
+    pub fn new<'a>(
+        methods: impl IntoIterator<Item = &'a Method>,
+        setting: &Setting<'_>,
+    ) -> Result<Self, Problems> {
+        let mut analysis = Self { views: vec![View::new(String::new(), None)], ..Self::default() };
+        Problems::gather(methods.into_iter().map(|method| analysis.add(method, setting)))?;
+        Ok(analysis)
+    }
+
+    fn add(&mut self, method: &Method, setting: &Setting<'_>) -> Result<(), Problems> {
+        let scope = setting.estimands.define(setting.scope.clone())?;
+        let level = setting.scenario.level(&method.node, &scope)?;
+        let scope = if scope.lookup("level").is_none() { scope.constant("level", level) } else { scope };
+        let model = method.model.as_ref().map(|spec| self.compile(spec, setting)).transpose()?;
+        let recipe = match (&method.estimate, &model) {
+            (Some(estimate), _) => Some(formula_recipe(method, estimate, &scope, setting)?),
+            (None, Some(model)) => {
+                let kind = method.estimator.unwrap_or(EstimatorKind::Mle);
+                Some(model.recipe(kind, method.optimizer, method, setting)?)
+            }
+            (None, None) => None,
+        };
+        let procedure = Procedure::new(method, recipe.as_ref(), level, &scope)?;
+        let fit = recipe.as_ref().map(|recipe| self.share_fit(recipe));
+        let mut key = key_of(method, recipe.as_ref(), &procedure, &scope);
+        let mut effort = if procedure.jackknife.is_some() { setting.rows as u64 } else { 1 };
+        let mut resampling = None;
+        if let Some(recipe) = recipe.as_ref().filter(|_| method.resamples()) {
+            let (group, member) =
+                self.share_resamples(method, recipe, model.as_ref(), &procedure, setting)?;
+            key += &format!(" | {} | {}", self.groups[group].key, self.groups[group].members[member].key);
+            effort += self.groups[group].resamples as u64;
+            resampling = Some((group, member));
+        }
+        let estimands = match &recipe {
+            Some(recipe) if method.has_estimate() => recipe.names.clone(),
+            _ => vec![String::new()],
+        };
+        let records = self.records.len()..self.records.len() + estimands.len();
+        self.records.resize(records.end, Record::EMPTY);
+        let outline = Outline { key, estimands, level, tails: procedure.tails, effort };
+        let view = recipe.map_or(0, |recipe| recipe.view);
+        self.steps.push(Step { outline, view, fit, resampling, procedure, records });
+        Ok(())
+    }
+
+    fn compile<'a>(&mut self, spec: &'a ModelSpec, setting: &Setting<'_>) -> Result<Compiled<'a>, Problems> {
+        let scope = setting.scope;
+        let model = spec.build(&spec.response.expr, scope)?;
+        if model.response_column().is_some() {
+            return Ok(Compiled { spec, model, view: 0 });
+        }
+        let program = spec.response.build(|expr| Program::new(expr, scope))?;
+        let name = format!("({})", spec.response);
+        let view = share(&mut self.views, |view| view.key == name, || View::new(name.clone(), Some(program)));
+        let response = Expr::new(ExprKind::Name(name.clone()), spec.response.expr.span.clone());
+        Ok(Compiled { spec, model: spec.build(&response, &scope.clone().column(name))?, view })
+    }
+
+    fn share_fit(&mut self, recipe: &Recipe) -> usize {
+        let make = || Fit {
+            recipe: recipe.clone(),
+            estimator: recipe.estimator(),
+            values: vec![0.0; recipe.names.len()],
+            status: Ok(()),
+            wanted: false,
+        };
+        share(&mut self.fits, |fit| fit.recipe.key == recipe.key, make)
+    }
+
+    /// The group whose resamples the method uses, and its member there.
+    fn share_resamples(
+        &mut self,
+        method: &Method,
+        recipe: &Recipe,
+        model: Option<&Compiled<'_>>,
+        procedure: &Procedure,
+        setting: &Setting<'_>,
+    ) -> Result<(usize, usize), Problems> {
+        let spec = &method.bootstrap;
+        let plan = spec.plan(model.map(|compiled| &compiled.model), setting.scope, &method.node.place)?;
+        let mut key = format!("{} {}", self.views[recipe.view].key, plan.key());
+        let mut generator = None;
+        if let Some(model) = model.filter(|_| plan.kind.needs_fit()) {
+            if model.view != recipe.view {
+                let reason = "resamples of a transformed response do not give this formula its columns";
+                return Err(method.refuse("estimate", reason, "use the scheme \"nonparametric\"").into());
+            }
+            // The default optimizer makes the fit, so that methods with different ones share their resamples.
+            let kind = spec.fit.or(method.estimator).unwrap_or(EstimatorKind::Mle);
+            let fit = model.recipe(kind, None, method, setting)?;
+            key += &fit.key;
+            generator = Some(self.share_fit(&fit));
+        }
+        let studentized = matches!(procedure.interval, Some(IntervalKind::Bootstrap(Resampled::Studentized)));
+        let se = procedure.se.as_ref().filter(|_| studentized);
+        let nested = matches!(se, Some(Se::Bootstrap));
+        if nested && plan.kind.needs_fit() && recipe.model().is_none() {
+            let reason = "a nested bootstrap from a model needs an `estimator` to fit each resample";
+            return Err(method.refuse("interval", reason, "give `se` as a formula or \"jackknife\"").into());
+        }
+        let inner = if nested { spec.inner_resamples(setting.scope)? } else { 0 };
+        let make =
+            || Group::new(key.clone(), recipe.view, generator, plan.resamples, plan.build(plan.resamples));
+        let group = share(&mut self.groups, |group| group.key == key, make);
+        // A formula for the standard error may name the level, so methods share one only at the same level.
+        let level = matches!(se, Some(Se::Formula(_)))
+            .then_some(setting.scenario.level(&method.node, setting.scope)?);
+        let (key, fit) = (format!("{} {se:?} {inner} {level:?}", recipe.key), self.share_fit(recipe));
+        let make = || {
+            let estimator = match se {
+                Some(se) => pivot::with_errors(recipe, se, &plan, inner, setting.streams),
+                None => recipe.estimator(),
+            };
+            Member::new(key.clone(), fit, estimator, recipe.estimator_of_any_size())
+        };
+        Ok((group, share(&mut self.groups[group].members, |member| member.key == key, make)))
+    }
+}
+
+impl Compiled<'_> {
+    fn recipe(
+        &self,
+        kind: EstimatorKind,
+        optimizer: Option<optim::Method>,
+        method: &Method,
+        setting: &Setting<'_>,
+    ) -> Result<Recipe, Problem> {
+        let parameters: Vec<&str> = self.model.parameters().iter().map(|p| p.name.as_str()).collect();
+        if kind == EstimatorKind::Moments {
+            self.spec.law.build(|_| self.model.moments())?;
+        }
+        if let Some(Err(error)) = optimizer.map(|optimizer| optimizer.check(parameters.len(), true)) {
+            return Err(method.place("optimizer").problem(error.to_string()));
+        }
+        let mut key = format!("{kind:?} {optimizer:?} {}", self.spec.key());
+        let mut names: Vec<String> = parameters.iter().map(|&name| name.to_owned()).collect();
+        let mut plug_ins = Vec::new();
+        for (name, text, function) in setting.estimands.plug_ins(setting.scope, &parameters)? {
+            key += &format!(" {name:?}={text:?}");
+            names.push(name);
+            plug_ins.push(function);
+        }
+        let source = Source::Model { model: self.model.clone(), kind, optimizer, plug_ins };
+        Ok(Recipe { key, names, view: self.view, source })
+    }
+}
+
+fn formula_recipe(
+    method: &Method,
+    estimate: &Formula,
+    scope: &Scope,
+    setting: &Setting<'_>,
+) -> Result<Recipe, Problem> {
+    let compile = |scope: &Scope| estimate.build(|expr| Statistic::new(std::slice::from_ref(expr), scope));
+    let statistic = compile(scope)?;
+    let any_size = setting.sizes.iter().fold(scope.clone(), |scope, (name, column)| {
+        let column = Expr::new(ExprKind::Name(scope.columns()[*column].clone()), 0..0);
+        match formula::parse(&format!("length({column})")) {
+            Ok(length) if !matches!(scope.lookup(name), Some(Binding::Column(_))) => {
+                scope.definition(name, length)
+            }
+            _ => scope,
+        }
+    });
+    // Where `n` must be a constant, as in `rep(1, n)`, the design's is the only one there is.
+    let any_size = compile(&any_size).unwrap_or_else(|_| statistic.clone());
+    let names = vec![setting.estimands.of_formula(&method.node, estimate, setting.scope)?];
+    Ok(Recipe {
+        key: with_constants(estimate, scope),
+        names,
+        view: 0,
+        source: Source::Formula { statistic, any_size },
+    })
+}
+
+/// A formula with the values of its constants, some of which (`level`, an estimand) are not the cell's.
+fn with_constants(formula: &Formula, scope: &Scope) -> String {
+    let expr = scope.expand(&formula.expr).unwrap_or_else(|_| formula.expr.clone());
+    let constants = expr.names().into_iter().filter_map(|name| match scope.lookup(name) {
+        Some(Binding::Constant(value)) => Some(value),
+        _ => None,
+    });
+    format!("{:?}{:?}", expr.to_string(), constants.collect::<Vec<_>>())
+}
+
+/// The part of a method's key that does not concern its resamples.
+fn key_of(method: &Method, recipe: Option<&Recipe>, procedure: &Procedure, scope: &Scope) -> String {
+    let Procedure { correction, se, needs_se, interval, tails, rule, reports_estimates, .. } = procedure;
+    let formulas: Vec<String> =
+        method.later_formulas().map(|formula| with_constants(formula, scope)).collect();
+    let tails = interval.as_ref().map(|_| tails);
+    let test = method.p_value.as_ref().map(|_| method.bootstrap.resamples(scope).ok());
+    let units = procedure.jackknife.as_ref().map(|_| method.bootstrap.ungrouped());
+    let estimator = recipe.map(|recipe| &recipe.key);
+    format!(
+        "{estimator:?} {reports_estimates} {correction:?} {se:?} {needs_se} {interval:?} {tails:?} {rule:?} \
+         {test:?} {units:?} {formulas:?}"
+    )
+}

@@ -1,0 +1,108 @@
+//! Point estimators, of which an analysis needs several copies: for the sample, the resamples, the jackknife.
+
+use formula::{Function, ModelFormula, Statistic};
+use inference::{Estimator, Failure, Parameter};
+use numerics::{Sample, Samples};
+
+use super::method::EstimatorKind;
+
+/// How to make a point estimator.
+#[derive(Clone)]
+pub(crate) struct Recipe {
+    /// The same text for estimators that give the same outputs.
+    pub key: String,
+    /// The estimand of each output.
+    pub names: Vec<String>,
+    /// Which of the analysis's views of the sample it reads.
+    pub view: usize,
+    pub source: Source,
+}
+
+#[derive(Clone)]
+pub(crate) enum Source {
+    /// `any_size` takes `n` from the sample that it is given, and not from the design.
+    Formula { statistic: Statistic, any_size: Statistic },
+    Model {
+        model: ModelFormula,
+        kind: EstimatorKind,
+        optimizer: Option<optim::Method>,
+        plug_ins: Vec<Function>,
+    },
+}
+
+impl Recipe {
+    pub fn model(&self) -> Option<&ModelFormula> {
+        match &self.source {
+            Source::Formula { .. } => None,
+            Source::Model { model, .. } => Some(model),
+        }
+    }
+
+    /// The parameters, which are the first outputs.
+    pub fn parameters(&self) -> &[Parameter] {
+        self.model().map_or(&[], ModelFormula::parameters)
+    }
+
+    pub fn estimator(&self) -> Box<dyn Estimator> {
+        let (model, kind, optimizer, plug_ins) = match &self.source {
+            Source::Formula { statistic, .. } => return Box::new(statistic.clone()),
+            Source::Model { model, kind, optimizer, plug_ins } => (model, kind, optimizer, plug_ins),
+        };
+        let fit = match kind {
+            EstimatorKind::Mle => model.mle(*optimizer),
+            EstimatorKind::Moments => model.moments().expect("a recipe is made only of a model with moments"),
+        };
+        if plug_ins.is_empty() {
+            return fit;
+        }
+        Box::new(PlugIn { fit, functions: plug_ins.clone(), batch: Vec::new() })
+    }
+
+    /// An estimator for samples of another size than the design's.
+    pub fn estimator_of_any_size(&self) -> Box<dyn Estimator> {
+        match &self.source {
+            Source::Formula { any_size, .. } => Box::new(any_size.clone()),
+            Source::Model { .. } => self.estimator(),
+        }
+    }
+}
+
+/// A model's parameters, followed by functions of them.
+struct PlugIn {
+    fit: Box<dyn Estimator>,
+    functions: Vec<Function>,
+    batch: Vec<f64>,
+}
+
+fn apply(functions: &mut [Function], row: &mut [f64]) -> Result<(), Failure> {
+    let (theta, values) = row.split_at_mut(row.len() - functions.len());
+    values.iter_mut().zip(functions).for_each(|(value, function)| *value = function.value(theta));
+    if values.iter().all(|value| value.is_finite()) { Ok(()) } else { Err(Failure::NotFinite) }
+}
+
+impl Estimator for PlugIn {
+    fn outputs(&self) -> usize {
+        self.fit.outputs() + self.functions.len()
+    }
+
+    fn estimate(&mut self, sample: Sample<'_>, out: &mut [f64]) -> Result<(), Failure> {
+        let (parameters, outputs) = (self.fit.outputs(), self.outputs());
+        self.fit.estimate(sample, &mut out[..parameters])?;
+        apply(&mut self.functions, &mut out[..outputs])
+    }
+
+    fn estimate_batch(&mut self, samples: &Samples, out: &mut [f64], status: &mut [Result<(), Failure>]) {
+        let (parameters, outputs) = (self.fit.outputs(), self.outputs());
+        self.batch.resize(samples.count() * parameters, 0.0);
+        self.fit.estimate_batch(samples, &mut self.batch, status);
+        for ((theta, row), status) in self.batch.chunks(parameters).zip(out.chunks_mut(outputs)).zip(status) {
+            row[..parameters].copy_from_slice(theta);
+            *status = status.and_then(|()| apply(&mut self.functions, row));
+        }
+    }
+
+    fn start_near(&mut self, hint: Option<&[f64]>) {
+        let parameters = self.fit.outputs();
+        self.fit.start_near(hint.and_then(|hint| hint.get(..parameters)));
+    }
+}

@@ -1,0 +1,19 @@
+//! TOML as a tree that remembers where each value was written, and the problems that point there.
+
+mod fields;
+mod formula;
+mod node;
+mod problem;
+mod source;
+
+pub(crate) use self::{
+    fields::Fields,
+    formula::Formula,
+    node::{Entry, Node, Value},
+    source::Place,
+};
+pub use self::{
+    fields::nearest,
+    problem::{Problem, Problems},
+    source::Source,
+};

@@ -1,0 +1,258 @@
+//! The methods on a file of real data.
+
+mod fit;
+
+use std::time::Instant;
+
+use formula::Scope;
+use numerics::Sample;
+
+use self::fit::Goodness;
+use super::{Job, JobEntry};
+use crate::{
+    Problems, Progress, Record, Scenario,
+    analysis::{Analysis, Estimands, EstimatorKind, Method, Setting, describe},
+    output::{Datum, JobKind, Kind, Outcome},
+    scenario::{Cell, Dataset},
+};
+
+pub(super) const ENTRY: JobEntry = JobEntry {
+    kind: JobKind::RealData,
+    name: "an analysis of real data",
+    keys: &["data", "file", "model", "censored", "parameters", "estimands", "bootstrap"],
+    is_asked_for: |root| root.get("data").is_some_and(|data| data.text().is_ok()),
+    read: |scenario| Ok(Box::new(RealData::read(scenario)?)),
+};
+
+const COLUMNS: &[(&str, Kind)] = &[
+    ("estimand", Kind::Text),
+    ("estimate", Kind::Float),
+    ("se", Kind::Float),
+    ("estimated_bias", Kind::Float),
+    ("lower", Kind::Float),
+    ("upper", Kind::Float),
+    ("p_value", Kind::Float),
+    ("log_likelihood", Kind::Float),
+    ("aic", Kind::Float),
+    ("status", Kind::Text),
+    ("bic", Kind::Float),
+    ("ks_distance", Kind::Float),
+    ("observations", Kind::Integer),
+    ("resample_redraws", Kind::Integer),
+];
+
+struct RealData {
+    estimands: Estimands,
+    methods: Vec<Method>,
+}
+
+/// One method on its own columns. Each method has its own, so a missing value in a column that it does not
+/// read costs it no row.
+struct Case<'a> {
+    method: &'a Method,
+    dataset: Dataset,
+    analysis: Analysis,
+}
+
+/// What one method gave in one cell.
+struct Finding {
+    rows: Vec<Vec<Datum>>,
+    warnings: Vec<String>,
+    notes: Vec<String>,
+    sentence: String,
+}
+
+impl RealData {
+    fn read(scenario: &Scenario) -> Result<Self, Problems> {
+        let mut problems = Problems::default();
+        let estimands = problems.take(Estimands::read(&scenario.root));
+        let methods = problems.take(Method::read_all(scenario, None));
+        let (Some(estimands), Some(methods)) = (estimands, methods) else { return Err(problems) };
+        let job = Self { estimands, methods };
+        scenario.each_cell(|cell, scope| {
+            let cases =
+                Problems::gather(job.methods.iter().map(|method| job.case(scenario, cell, &scope, method)))?;
+            let models = cases.iter().filter_map(|case| case.analysis.model(0));
+            let names: Vec<&str> =
+                models.flat_map(|model| model.parameters()).map(|p| p.name.as_str()).collect();
+            job.estimands.check(&scope, &names)?;
+            Problems::gather(cases.into_iter().map(Case::check)).map(drop)
+        })?;
+        Ok(job)
+    }
+
+    fn case<'a>(
+        &self,
+        scenario: &Scenario,
+        cell: &Cell<'_>,
+        scope: &Scope,
+        method: &'a Method,
+    ) -> Result<Case<'a>, Problems> {
+        let dataset = scenario.dataset(&method.request(), scope.clone())?;
+        let (scope, rows, sizes) = (&dataset.scope, dataset.sample().rows(), &[("n".to_owned(), 0)]);
+        let setting = Setting {
+            scenario,
+            estimands: &self.estimands,
+            scope,
+            sizes,
+            rows,
+            streams: scenario.streams(cell),
+        };
+        Ok(Case { method, analysis: Analysis::new([method], &setting)?, dataset })
+    }
+}
+
+impl Case<'_> {
+    /// Refuses data that the model cannot have produced, and parameters that they say nothing about.
+    fn check(mut self) -> Result<(), Problems> {
+        let (Some(spec), Some(model)) = (&self.method.model, self.analysis.model(0).cloned()) else {
+            return Ok(());
+        };
+        let sample = self.dataset.sample();
+        match self.analysis.view(0, sample) {
+            Ok(sample) => {
+                self.dataset.check_support(spec, &model, sample)?;
+                Ok(spec.refuse_unidentified(&model.unidentified(sample, &[]))?)
+            }
+            Err(_) => Ok(self.dataset.check_support(
+                spec,
+                &spec.build(&spec.response.expr, &self.dataset.scope)?,
+                sample,
+            )?),
+        }
+    }
+
+    fn run(mut self, scenario: &Scenario, cell: &Cell<'_>) -> Result<Finding, Problems> {
+        let (method, sample) = (self.method, self.dataset.sample());
+        self.analysis.run(&[0], sample, scenario.streams(cell).child("resampling"));
+        let goodness = self.goodness(scenario)?;
+        let subject = scenario.subject(cell.index, &method.name);
+        let sentence = describe(method, &self.analysis, 0);
+        let mut finding =
+            Finding { rows: Vec::new(), warnings: Vec::new(), notes: self.dataset.notes.clone(), sentence };
+        for (estimand, record) in self.analysis.outline(0).estimands.iter().zip(self.analysis.records(0)) {
+            let Goodness { log_likelihood, aic, bic, ks_distance } = goodness;
+            let status = record.failure.map(|why| why.code()).or(record.fallback.map(|why| why.code()));
+            let row = scenario.row(cell.index, &method.name).chain([estimand.as_str().into()]);
+            let row = row.chain(record.figures().map(Datum::from)).chain([log_likelihood.into(), aic.into()]);
+            let counts = [self.dataset.sample().rows(), record.resample_redraws as usize].map(Datum::from);
+            let row =
+                row.chain([status.unwrap_or("ok").into(), bic.into(), ks_distance.into()]).chain(counts);
+            finding.rows.push(row.collect());
+            finding.remark(&subject, estimand, record, method);
+        }
+        Ok(finding)
+    }
+
+    fn goodness(&mut self, scenario: &Scenario) -> Result<Goodness, Problems> {
+        let (Some(spec), Some(model), Some(fit)) =
+            (&self.method.model, self.analysis.model(0), self.analysis.estimates(0))
+        else {
+            return Ok(Goodness::default());
+        };
+        let (model, theta) = (model.clone(), fit[..model.parameters().len()].to_vec());
+        // Only now are there values at which a user's distribution can be checked.
+        let fitted = model
+            .parameters()
+            .iter()
+            .zip(&theta)
+            .fold(self.dataset.scope.clone(), |scope, (p, &value)| scope.constant(&p.name, value));
+        scenario.check_distributions(&spec.law, &fitted)?;
+        let at_maximum = self.method.estimator != Some(EstimatorKind::Moments);
+        let goodness = |sample: Sample<'_>| Goodness::of(&model, &theta, sample, at_maximum);
+        Ok(self.analysis.view(0, self.dataset.sample()).map(goodness).unwrap_or_default())
+    }
+}
+
+impl Finding {
+    fn remark(&mut self, subject: &str, estimand: &str, record: &Record, method: &Method) {
+        if let Some(failure) = record.failure {
+            let what = if record.estimate.is_nan() {
+                "result".to_owned()
+            } else {
+                format!("full result for {estimand}")
+            };
+            self.warnings.push(format!("{subject} has no {what}: {failure}."));
+        } else if record.se.is_nan() && method.has_estimate() && method.standard_error().is_some() {
+            self.warnings.push(format!(
+                "{subject} has no standard errors: the likelihood is not smooth at its maximum."
+            ));
+        }
+        self.warnings
+            .extend(record.fallback.map(|why| format!("{subject}, interval for {estimand}: {why}.")));
+        if record.outside_range {
+            self.warnings.push(format!("{subject}: the corrected {estimand} is outside its range."));
+        }
+        if record.resample_redraws > 0 {
+            self.notes.push(format!(
+                "{subject}: {} resamples failed and were drawn again.",
+                record.resample_redraws
+            ));
+        }
+    }
+}
+
+fn add_new(all: &mut Vec<String>, more: impl IntoIterator<Item = String>) {
+    for text in more {
+        if !all.contains(&text) {
+            all.push(text);
+        }
+    }
+}
+
+impl Job for RealData {
+    fn run(&self, scenario: &Scenario, progress: &Progress) -> Result<Outcome, Problems> {
+        use rayon::prelude::*;
+        progress.expect((scenario.design().cells() * self.methods.len()) as u64);
+        let cells = scenario.each_cell(|cell, scope| {
+            let findings = self.methods.par_iter().filter(|_| !progress.is_cancelled()).map(|method| {
+                let finding = self.case(scenario, cell, &scope, method)?.run(scenario, cell);
+                progress.advance(1);
+                finding
+            });
+            Problems::gather(findings.collect::<Vec<_>>())
+        })?;
+        let mut outcome = scenario.outcome(COLUMNS);
+        outcome.partial = cells.iter().any(|findings| findings.len() < self.methods.len());
+        let mut sentences: Vec<String> = cells[0].iter().map(|finding| finding.sentence.clone()).collect();
+        for Finding { rows, warnings, notes, .. } in cells.into_iter().flatten() {
+            rows.into_iter().for_each(|row| outcome.summary.push(row));
+            add_new(&mut outcome.warnings, warnings);
+            add_new(&mut outcome.notes, notes);
+        }
+        if self.methods.iter().any(Method::resamples) {
+            sentences.push(scenario.randomness());
+        }
+        outcome.methods = sentences.join(" ");
+        let shown = [
+            "estimate",
+            "se",
+            "estimated_bias",
+            "lower",
+            "upper",
+            "p_value",
+            "log_likelihood",
+            "aic",
+            "ks_distance",
+        ];
+        outcome.measures = shown.map(String::from).into();
+        Ok(outcome)
+    }
+
+    fn columns(&self) -> Vec<(&str, Kind)> {
+        COLUMNS.to_vec()
+    }
+
+    /// Times the point estimates, and multiplies by the number of resamples.
+    fn seconds(&self, scenario: &Scenario) -> f64 {
+        let cell = scenario.design().cell(0);
+        let Ok(scope) = scenario.scope(&cell) else { return 0.0 };
+        let cases = self.methods.iter().filter_map(|method| self.case(scenario, &cell, &scope, method).ok());
+        let seconds = |mut case: Case<'_>| {
+            let start = Instant::now();
+            case.analysis.fit_alone(0, case.dataset.sample());
+            start.elapsed().as_secs_f64() * case.analysis.outline(0).effort as f64
+        };
+        cases.map(seconds).sum::<f64>() * scenario.design().cells() as f64
+    }
+}

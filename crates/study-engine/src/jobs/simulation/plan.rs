@@ -1,0 +1,173 @@
+//! A simulation as read from its scenario, with every cell checked.
+
+use formula::{Binding, Scope};
+
+use super::{Key, columns::Columns, columns::Source, precision::Precision};
+use crate::{
+    Problems, STREAM_VERSION, Scenario,
+    analysis::{Analysis, Estimands, Method, Outline, Setting},
+    limits,
+    scenario::Cell,
+};
+
+pub(super) struct Plan {
+    pub replications: u64,
+    pub redraws_failures: bool,
+    pub precision: Option<Precision>,
+    pub columns: Columns,
+    pub estimands: Estimands,
+    pub methods: Vec<Method>,
+    /// For each cell, each method.
+    pub cells: Vec<Vec<Series>>,
+}
+
+/// One method in one cell.
+pub(super) struct Series {
+    pub key: Key,
+    pub estimands: Vec<String>,
+    pub truths: Vec<Option<f64>>,
+    pub level: f64,
+    pub one_sided: bool,
+    /// The values that one replication works through.
+    pub effort: u64,
+}
+
+/// At most `most` of the indices below `count`, evenly spread, with the first and the last.
+pub(super) fn spread(count: usize, most: usize) -> impl Iterator<Item = usize> {
+    let taken = count.min(most);
+    (0..taken).map(move |i| i * (count - 1) / (taken - 1).max(1))
+}
+
+impl Plan {
+    pub fn read(scenario: &Scenario) -> Result<Self, Problems> {
+        let root = &scenario.root;
+        let mut problems = Problems::default();
+        let replications =
+            root.get("replications").map(|node| node.whole("replications", 1, limits::REPLICATIONS));
+        let replications = problems.take(replications.transpose()).flatten();
+        let on_failure =
+            root.get("on_failure").map(|node| node.choice("rule", &[("count", false), ("redraw", true)]));
+        let redraws_failures = problems.take(on_failure.transpose()).flatten().unwrap_or(false);
+        let estimands = problems.take(Estimands::read(root));
+        let columns = problems.take(Columns::read(root.get("data").unwrap_or(root)));
+        let scope = problems.take(scenario.scope(&scenario.design().cell(0)));
+        let methods = columns.as_ref().zip(scope).and_then(|(columns, scope)| {
+            problems.take(Method::read_all(scenario, columns.own_model(&scope).as_ref()))
+        });
+        let precision = root.get("precision").map(|node| Precision::read(node, methods.as_deref()));
+        let precision = problems.take(precision.transpose()).flatten();
+        let (Some(estimands), Some(columns), Some(methods)) = (estimands, columns, methods) else {
+            return Err(problems);
+        };
+        let replications = replications.unwrap_or(if precision.is_some() { 1_000_000 } else { 1000 });
+        let mut plan = Self {
+            replications,
+            redraws_failures,
+            precision,
+            columns,
+            estimands,
+            methods,
+            cells: Vec::new(),
+        };
+        let trials: Vec<usize> = spread(scenario.design().cells(), 32).collect();
+        let cells =
+            scenario.each_cell(|cell, scope| plan.check(scenario, cell, scope, trials.contains(&cell.index)));
+        plan.cells = problems.take(cells).unwrap_or_default();
+        problems.finish(plan)
+    }
+
+    /// Compiles the data and the methods of a cell.
+    pub fn build(
+        &self,
+        scenario: &Scenario,
+        cell: &Cell<'_>,
+        scope: Scope,
+    ) -> Result<(Source, Analysis), Problems> {
+        let streams = scenario.streams(cell);
+        let source = self.columns.build(cell, scope, streams)?;
+        let Source { scope, sizes, .. } = &source;
+        let setting =
+            Setting { scenario, estimands: &self.estimands, scope, sizes, rows: source.rows(), streams };
+        let analysis = Analysis::new(&self.methods, &setting)?;
+        Ok((source, analysis))
+    }
+
+    fn check(
+        &self,
+        scenario: &Scenario,
+        cell: &Cell<'_>,
+        scope: Scope,
+        trial: bool,
+    ) -> Result<Vec<Series>, Problems> {
+        self.columns.check(scenario, &scope)?;
+        let (mut source, mut analysis) = self.build(scenario, cell, scope.clone())?;
+        let models = (0..self.methods.len()).filter_map(|method| analysis.model(method));
+        let parameters: Vec<&str> =
+            models.flat_map(|model| model.parameters()).map(|p| p.name.as_str()).collect();
+        let truths = self.estimands.truths(&scope, &parameters)?;
+        let truth = |name: &String| match (
+            truths.iter().find(|(estimand, _)| estimand == name),
+            scope.lookup(name),
+        ) {
+            (Some(&(_, truth)), _) | (_, Some(Binding::Constant(truth))) => Some(truth),
+            _ => None,
+        };
+        let data = format!("{} {}", cell.identity(), self.columns.key());
+        let mut all = Vec::new();
+        for (index, method) in self.methods.iter().enumerate() {
+            if let Some(model) = &method.model {
+                scenario.check_distributions(&model.law, &scope)?;
+            }
+            if trial {
+                check_identified(method, index, &mut source, &mut analysis)?;
+            }
+            let Outline { key, estimands, level, tails, effort } = analysis.outline(index);
+            let text = format!("{data} {key}");
+            let families = scenario.distributions_behind(&text);
+            let (seed, generator) = (scenario.seed(), scenario.generator().name());
+            all.push(Series {
+                key: Key::of(&format!(
+                    "{STREAM_VERSION} {seed} {generator} {} {text} {families}",
+                    self.redraws_failures
+                )),
+                truths: estimands.iter().map(truth).collect(),
+                estimands: estimands.clone(),
+                level: *level,
+                one_sided: tails.below == 0.0 || tails.above == 0.0,
+                effort: effort.saturating_mul(source.rows() as u64 + 10),
+            });
+        }
+        Ok(all)
+    }
+
+    /// The work in one replication of `methods`, in the unit of a [`Progress`](crate::Progress).
+    pub fn effort(&self, cell: usize, methods: &[usize]) -> u64 {
+        methods.iter().map(|&method| self.cells[cell][method].effort).max().unwrap_or(0).min(1 << 32)
+    }
+}
+
+/// Refuses a model with a parameter that none of a few samples can identify. One sample may be unlucky.
+fn check_identified(
+    method: &Method,
+    index: usize,
+    source: &mut Source,
+    analysis: &mut Analysis,
+) -> Result<(), Problems> {
+    const SAMPLES: u64 = 20;
+    let (Some(spec), Some(model)) = (&method.model, analysis.model(index).cloned()) else { return Ok(()) };
+    let truth = |name| match source.scope.lookup(name) {
+        Some(Binding::Constant(value)) => Some(value),
+        _ => None,
+    };
+    let theta: Option<Vec<f64>> = model.parameters().iter().map(|parameter| truth(&parameter.name)).collect();
+    let mut names = Vec::new();
+    for replication in 0..SAMPLES {
+        let sample = source.draw(replication, 0).and_then(|sample| analysis.view(index, sample));
+        names =
+            sample.map_or(Vec::new(), |sample| model.unidentified(sample, theta.as_deref().unwrap_or(&[])));
+        if names.is_empty() {
+            break;
+        }
+    }
+    Ok(spec.refuse_unidentified(&names)?)
+}

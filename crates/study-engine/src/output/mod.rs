@@ -1,0 +1,93 @@
+//! What a job gives back: a summary table, warnings and charts.
+
+mod chart;
+mod frame;
+mod label;
+mod layout;
+
+pub use self::{
+    chart::{Axis, Chart, Layer, Mark, Panel},
+    frame::{Column, Datum, Frame, Kind},
+    label::{ACCENTS, Label, Piece, SYMBOLS},
+    layout::Layout,
+};
+
+/// What a scenario does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum JobKind {
+    /// Applies the methods to many samples drawn from `[data]`.
+    Simulation,
+    /// Applies them to a file.
+    RealData,
+    /// `[integral]`.
+    Integral,
+    /// `[optimize]`.
+    Optimize,
+    /// `[sample]`.
+    Sample,
+}
+
+/// A design variable in a summary.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct DesignColumn {
+    /// The header of its column.
+    pub name: String,
+    /// Whether it belongs to a factor with several levels.
+    pub varies: bool,
+}
+
+/// The results of a run, ready to be printed or saved.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The kind of job.
+    pub kind: JobKind,
+    /// The first columns of the summary.
+    pub design: Vec<DesignColumn>,
+    /// The columns that a printed table shows by default, in order.
+    pub measures: Vec<String>,
+    /// The rows of `summary.csv`.
+    pub summary: Frame,
+    /// Reasons not to trust a figure, each a sentence that names the cell and the method.
+    pub warnings: Vec<String>,
+    /// Other facts about the run, such as the rows left out for missing values.
+    pub notes: Vec<String>,
+    /// What was done, in a paragraph that a paper could use.
+    pub methods: String,
+    /// The figures of the report.
+    pub charts: Vec<Chart>,
+    /// The rows of `draws.parquet`, for a sampling job.
+    pub draws: Option<Frame>,
+    /// Whether the run stopped before all its work was done.
+    pub partial: bool,
+}
+
+impl Outcome {
+    /// An outcome with a summary and nothing else.
+    pub fn new(kind: JobKind, summary: Frame) -> Self {
+        Self {
+            kind,
+            design: Vec::new(),
+            measures: Vec::new(),
+            summary,
+            warnings: Vec::new(),
+            notes: Vec::new(),
+            methods: String::new(),
+            charts: Vec::new(),
+            draws: None,
+            partial: false,
+        }
+    }
+}
+
+/// `a, b and c`; past `most` items, `a, b and 7 more`.
+pub(crate) fn list(items: impl ExactSizeIterator<Item = String>, most: usize) -> String {
+    let count = items.len();
+    let mut shown: Vec<String> = items.take(most).collect();
+    let last = if count > most { Some(format!("{} more", count - most)) } else { shown.pop() };
+    match last {
+        Some(last) if shown.is_empty() => last,
+        Some(last) => format!("{} and {last}", shown.join(", ")),
+        None => String::new(),
+    }
+}

@@ -1,0 +1,62 @@
+//! A scenario that has been read and checked.
+
+use crate::{
+    Files, Problem, Problems, Progress, Scenario, Simulation, Source,
+    input::Node,
+    jobs::{self, Job},
+    limits,
+    output::{Layout, Outcome},
+};
+
+/// A scenario with no mistake that can be seen before it runs.
+pub struct Study {
+    scenario: Scenario,
+    job: Box<dyn Job>,
+    layout: Layout,
+}
+
+impl Study {
+    /// Reads `source`, applies each `key=value` of `overrides`, and checks every method in every cell.
+    pub fn load(source: &Source, overrides: &[String], files: &dyn Files) -> Result<Self, Problems> {
+        if source.text().len() > limits::SCENARIO_BYTES {
+            let most = limits::SCENARIO_BYTES >> 20;
+            return Err(
+                Problem::new(format!("{} is larger than a scenario's {most} MB", source.name())).into()
+            );
+        }
+        let mut root = Node::parse(source)?;
+        Problems::gather(overrides.iter().map(|assignment| root.set(assignment)))?;
+        let entry = jobs::choose(&root)?;
+        let mut problems = jobs::unknown_keys(&root, entry);
+        let scenario = problems.take(Scenario::read(root, entry.kind, files));
+        let job = scenario.as_ref().and_then(|scenario| problems.take((entry.read)(scenario)));
+        let Some((scenario, job)) = scenario.zip(job) else { return Err(problems) };
+        let layout = problems.take(Layout::read(&scenario, &job.columns())).unwrap_or_default();
+        problems.finish(Self { scenario, job, layout })
+    }
+
+    /// What all kinds of job have.
+    pub fn scenario(&self) -> &Scenario {
+        &self.scenario
+    }
+
+    /// The choices of `[table]`.
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    /// The study as a simulation, which can be stored, split and replayed; `None` for another job.
+    pub fn simulation(&self) -> Option<Simulation<'_>> {
+        self.job.simulation(&self.scenario)
+    }
+
+    /// Runs the whole study in memory, on the current rayon pool.
+    pub fn run(&self, progress: &Progress) -> Result<Outcome, Problems> {
+        self.job.run(&self.scenario, progress)
+    }
+
+    /// About how many seconds the study takes on one thread, from a short trial.
+    pub fn seconds(&self) -> f64 {
+        self.job.seconds(&self.scenario)
+    }
+}
