@@ -1,0 +1,200 @@
+//! Tables in LaTeX, with booktabs.
+
+use std::{fmt::Write, ops::Range};
+
+use study_engine::output::{ACCENTS, Label, Piece, SYMBOLS};
+
+use super::{ERRORS_NOTE, Entry, PARTIAL_NOTE, Table, Tables, printable};
+
+/// Makes the file a document of its own unless it is read inside one, where `\@nodocument` is `\relax`.
+const OPENING: &str = r"% Compile this file as it is, or \input it in a paper that loads booktabs.
+\expandafter\ifx\csname @nodocument\endcsname\relax
+  \def\studybegin{}\def\studyend{}
+\else
+  \def\studybegin{\documentclass{article}\usepackage[margin=2cm]{geometry}\usepackage{booktabs}\begin{document}}
+  \def\studyend{\end{document}}
+\fi
+\studybegin
+";
+
+/// What fits on a page, in small type: rows, and characters in a row.
+const PAGE_ROWS: usize = 42;
+const PAGE_CHARACTERS: usize = 100;
+
+/// LaTeX holds back only so many floats.
+const FLOATS_AT_ONCE: usize = 12;
+
+/// Latin letters that the default font encoding lacks.
+const UNSET_LETTERS: &str = "ÐðÞþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ";
+
+fn symbol(c: char) -> Option<String> {
+    SYMBOLS.iter().find(|&&(_, symbol)| symbol == c && !c.is_ascii()).map(|(name, _)| format!("\\{name}"))
+}
+
+/// `text` as LaTeX that prints it. A character that pdflatex cannot set is written as its code.
+fn escape(text: &str) -> String {
+    let text = printable(text);
+    let (mut escaped, mut characters) = (String::new(), text.chars().peekable());
+    while let Some(c) = characters.next() {
+        let letter = symbol(c).or(c.is_ascii_alphabetic().then(|| c.to_string()));
+        let accent = ACCENTS.iter().find(|(_, mark)| characters.peek() == Some(mark));
+        if let Some((letter, (accent, _))) = letter.zip(accent) {
+            characters.next();
+            let _ = write!(escaped, "$\\{accent}{{{letter}}}$");
+            continue;
+        }
+        escaped += &match c {
+            '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
+            '\\' => "$\\backslash$".to_owned(),
+            '~' => "$\\sim$".to_owned(),
+            '^' => "\\^{}".to_owned(),
+            '<' | '>' | '|' => format!("${c}$"),
+            '−' => "$-$".to_owned(),
+            // After `\\` these would be read as its options, and a pair of hyphens as a dash.
+            '[' | ']' | '*' | '`' => format!("{{{c}}}"),
+            '-' if characters.peek() == Some(&'-') => "-{}".to_owned(),
+            '"' => "''".to_owned(),
+            ' '..='~' | '–' | '—' | '‘' | '’' | '“' | '”' | '…' | '°' | 'ª' | 'º' | '¹' | '²' | '³' | 'µ' => {
+                c.to_string()
+            }
+            'À'..='ſ' if c.is_alphabetic() && !UNSET_LETTERS.contains(c) => c.to_string(),
+            _ => symbol(c)
+                .map_or_else(|| format!("{{[}}U+{:04X}{{]}}", c as u32), |symbol| format!("${symbol}$")),
+        };
+    }
+    escaped
+}
+
+fn label(label: &Label) -> String {
+    let piece = |piece: &Piece| match piece {
+        Piece::Text(text) => escape(text),
+        Piece::Math { latex, .. } => format!("${latex}$"),
+    };
+    label.0.iter().map(piece).collect()
+}
+
+fn number(text: &str) -> String {
+    let text = text.replace(',', "{,}").replace("inf", "\\infty");
+    match text.split_once('e') {
+        Some((digits, power)) => format!("${digits}\\times10^{{{power}}}$"),
+        None => format!("${text}$"),
+    }
+}
+
+fn write_tabular(out: &mut String, table: &Table, rows: Range<usize>, part: Range<usize>) {
+    let has_errors: Vec<bool> = (0..table.columns.len()).map(|column| table.has_errors(column)).collect();
+    let cells =
+        |columns: Range<usize>| columns.map(|column| 1 + usize::from(has_errors[column])).sum::<usize>();
+    let align = |column: usize| match (has_errors[column], table.is_text(column)) {
+        (true, _) => "r@{\\,}l",
+        (_, true) => "l",
+        _ => "r",
+    };
+    let alignment: String = part.clone().map(align).collect();
+    let _ = writeln!(out, "\\begin{{tabular}}{{{}{alignment}}}\n\\toprule", "l".repeat(table.stub.len()));
+    let header = table.header(part.clone());
+    for (depth, labels) in header.iter().enumerate() {
+        let is_last = depth + 1 == header.len();
+        let stub = table.stub.iter().map(|name| if is_last { label(name) } else { String::new() });
+        let over = |(name, span): &(&Label, Range<usize>)| {
+            format!("\\multicolumn{{{}}}{{c}}{{{}}}", cells(span.clone()), label(name))
+        };
+        let _ = writeln!(out, "{} \\\\", stub.chain(labels.iter().map(over)).collect::<Vec<_>>().join(" & "));
+        for (_, span) in labels.iter().filter(|_| !is_last) {
+            let before = table.stub.len() + cells(part.start..span.start);
+            let _ = writeln!(out, "\\cmidrule(lr){{{}-{}}}", before + 1, before + cells(span.clone()));
+        }
+    }
+    *out += "\\midrule\n";
+    for index in rows.clone() {
+        let (row, is_first) = (&table.rows[index], index == rows.start);
+        if table.begins_block(index) && !is_first {
+            *out += "\\addlinespace\n";
+        }
+        let level =
+            |at: usize| if at < row.repeated && !is_first { String::new() } else { label(&row.levels[at]) };
+        let mut line: Vec<String> = (0..row.levels.len()).map(level).collect();
+        for column in part.clone() {
+            let (value, error) = match &row.entries[column] {
+                Entry::Number { value, error } => (number(value), error.as_ref()),
+                other => (escape(&other.plain()), None),
+            };
+            line.push(value);
+            line.extend(
+                has_errors[column]
+                    .then(|| error.map_or(String::new(), |e| format!("{{\\scriptsize({})}}", number(e)))),
+            );
+        }
+        let _ = writeln!(out, "{} \\\\", line.join(" & "));
+    }
+    *out += "\\bottomrule\n\\end{tabular}\n";
+}
+
+/// The rows of each page, ending with a block where that leaves the page at least half full.
+fn pages(table: &Table) -> Vec<Range<usize>> {
+    let (mut pages, mut start) = (Vec::new(), 0);
+    while start < table.rows.len() {
+        let full = table.rows.len().min(start + PAGE_ROWS);
+        let at_block = (start + PAGE_ROWS / 2..=full)
+            .rev()
+            .find(|&end| end == table.rows.len() || table.begins_block(end));
+        pages.push(start..at_block.unwrap_or(full));
+        start = at_block.unwrap_or(full);
+    }
+    pages
+}
+
+fn column_parts(table: &Table) -> Vec<Range<usize>> {
+    let widest = |texts: &mut dyn Iterator<Item = String>| {
+        2 + texts.map(|text| text.chars().count()).max().unwrap_or(0)
+    };
+    let stub =
+        (0..table.stub.len()).map(|at| widest(&mut table.rows.iter().map(|row| row.levels[at].to_string())));
+    let width = |column: usize| {
+        let header = table.columns[column].last().map(Label::to_string);
+        widest(&mut table.rows.iter().map(|row| row.entries[column].plain()).chain(header))
+    };
+    Table::parts(
+        &(0..table.columns.len()).map(width).collect::<Vec<_>>(),
+        PAGE_CHARACTERS.saturating_sub(stub.sum()),
+    )
+}
+
+impl Tables {
+    /// The contents of `summary.tex`.
+    pub fn latex(&self) -> String {
+        let (mut out, mut floats, has_errors) = (OPENING.to_owned(), 0, self.has_errors());
+        for warning in &self.warnings {
+            let _ = writeln!(out, "% Warning: {}", printable(warning).replace('^', " "));
+        }
+        for table in &self.tables {
+            let named = [escape(self.title.trim_end_matches('.')), label(&table.heading)];
+            let named = named.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(": ");
+            let parts = column_parts(table);
+            let pieces = pages(table)
+                .into_iter()
+                .flat_map(|rows| parts.iter().map(move |part| (rows.clone(), part.clone())));
+            for (index, (rows, part)) in pieces.enumerate() {
+                let sentences = [
+                    (!named.is_empty())
+                        .then(|| format!("{named}{}.", if index > 0 { " (continued)" } else { "" })),
+                    self.partial.then(|| PARTIAL_NOTE.to_owned()),
+                    has_errors.then(|| ERRORS_NOTE.to_owned()),
+                ];
+                let caption = sentences.into_iter().flatten().collect::<Vec<_>>().join(" ");
+                let _ = writeln!(
+                    out,
+                    "\n\\begin{{table}}[htbp]\n\\centering\\small\n\\caption{{{caption}}}\n\\smallskip"
+                );
+                write_tabular(&mut out, table, rows, part);
+                floats += 1;
+                out += if floats % FLOATS_AT_ONCE == 0 {
+                    "\\end{table}\n\\clearpage\n"
+                } else {
+                    "\\end{table}\n"
+                };
+            }
+        }
+        out + "\n\\studyend\n"
+    }
+}
