@@ -1,0 +1,97 @@
+//! The command line. Each subcommand's own arguments are beside its code.
+
+use std::{
+    num::NonZero,
+    path::{Path, PathBuf},
+};
+
+use clap::{Args, Parser, Subcommand};
+use study_engine::Study;
+
+use crate::{Error, Result, commands, files};
+
+const EXAMPLES: &str = "\
+Examples:
+  study new first.toml                    write a commented scenario to start from
+  study first.toml                        run it; the results go to results/first/
+  study first.toml --set design.n=[20,50] --replications 10000
+  study fit data.csv --model \"x ~ Weibull(shape, scale)\"
+
+Exit status: 0 done, 2 bad input, 1 anything else.";
+
+/// Monte Carlo simulation studies from one TOML file
+#[derive(Debug, Parser)]
+#[command(name = "study", version, after_help = EXAMPLES, arg_required_else_help = true)]
+#[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub scenario: Option<ScenarioArguments>,
+    #[command(flatten)]
+    pub run: commands::run::Arguments,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Validate a scenario, and say how many cells it has and about how long they will take
+    Check(commands::check::Arguments),
+    /// Show one replication's data and fits
+    Replay(commands::replay::Arguments),
+    /// Fit models to a data file, with no scenario
+    Fit(Box<commands::fit::Arguments>),
+    /// Print a formula's value in full precision
+    Eval(commands::eval::Arguments),
+    /// Write a commented scenario to start from
+    New(commands::new::Arguments),
+}
+
+/// A scenario file, and what overrides it.
+#[derive(Debug, Default, Args)]
+pub struct ScenarioArguments {
+    /// The scenario file
+    #[arg(value_name = "FILE.toml", required = true)]
+    pub file: PathBuf,
+    /// Override the file's seed
+    #[arg(long, value_name = "S")]
+    pub seed: Option<u64>,
+    /// Override the file's number of replications
+    #[arg(long, value_name = "R")]
+    pub replications: Option<String>,
+    /// Override any key with a TOML value, as in bootstrap.resamples=500; repeatable
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+}
+
+impl ScenarioArguments {
+    /// Every override, as `key=value`.
+    pub fn overrides(&self) -> Vec<String> {
+        let seed = self.seed.map(|seed| format!("seed={seed}"));
+        let replications = self.replications.as_ref().map(|count| format!("replications={count}"));
+        self.set.iter().cloned().chain(seed).chain(replications).collect()
+    }
+
+    pub fn load(&self) -> Result<Study> {
+        let folder = files::Folder(self.file.parent().unwrap_or(Path::new("")));
+        Ok(Study::load(&files::read_scenario(&self.file)?, &self.overrides(), &folder)?)
+    }
+}
+
+/// `--threads`.
+#[derive(Clone, Copy, Debug, Default, Args)]
+pub struct Threads {
+    /// Threads to run on [default: all the processor's]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+}
+
+impl Threads {
+    /// Sets up the threads that all the work runs on. It must come before any.
+    pub fn start(self) -> Result<()> {
+        let threads = self
+            .threads
+            .map_or_else(|| std::thread::available_parallelism().map_or(1, NonZero::get), usize::from);
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(8 << 20);
+        pool.build_global().map_err(|error| Error::other(format!("cannot start {threads} threads: {error}")))
+    }
+}

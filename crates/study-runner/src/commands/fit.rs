@@ -1,0 +1,163 @@
+//! `study fit DATA --model MODEL`: a scenario on real data, written from the command line.
+
+use std::{path::Path, time::Instant};
+
+use clap::Args;
+use study_engine::{
+    Source, Study,
+    output::{Datum, Frame, JobKind, Kind, Layout, Outcome},
+};
+use study_report::Tables;
+use toml::{Table, Value};
+
+use super::run;
+use crate::{Result, files::Folder, terminal};
+
+#[derive(Debug, Args)]
+pub struct Arguments {
+    /// A CSV, TSV, text, xlsx or Parquet file, or - for standard input
+    #[arg(default_value = "-")]
+    data: String,
+    /// A model such as "x ~ Weibull(shape, scale)"; give several to rank them by AIC
+    #[arg(long = "model", value_name = "MODEL", required = true)]
+    models: Vec<String>,
+    /// mle or moments
+    #[arg(long, default_value = "mle")]
+    estimator: String,
+    /// bootstrap, jackknife or cox-snell
+    #[arg(long)]
+    correction: Option<String>,
+    /// wald, profile, normal, basic, percentile, studentized or bca [default for mle: wald]
+    #[arg(long)]
+    interval: Option<String>,
+    /// The confidence level [default: 0.95]
+    #[arg(long)]
+    level: Option<String>,
+    /// A formula that marks the right-censored rows, such as "status == 0"
+    #[arg(long, value_name = "FORMULA")]
+    censored: Option<String>,
+    /// The bootstrap's resamples [default: 999]
+    #[arg(long, value_name = "B")]
+    resamples: Option<String>,
+    /// The bootstrap's scheme [default: parametric]
+    #[arg(long)]
+    scheme: Option<String>,
+    /// The bootstrap's seed
+    #[arg(long, value_name = "S")]
+    seed: Option<u64>,
+    /// Set any key of the scenario, as in parameters.shape.known=2; repeatable
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    #[command(flatten)]
+    run: run::Arguments,
+    #[command(flatten, next_help_heading = "Where the file is ambiguous")]
+    file: FileArguments,
+}
+
+#[derive(Debug, Args)]
+struct FileArguments {
+    /// The sheet of a workbook, by name or number
+    #[arg(long)]
+    sheet: Option<String>,
+    /// What separates the fields: , ; tab whitespace
+    #[arg(long)]
+    separator: Option<String>,
+    /// The decimal mark: . or ,
+    #[arg(long)]
+    decimal: Option<String>,
+    /// The text's encoding, such as windows-1252
+    #[arg(long)]
+    encoding: Option<String>,
+    /// true, false, or the number of the header's row
+    #[arg(long)]
+    header: Option<String>,
+    /// A further mark of a missing value, such as -999
+    #[arg(long, allow_hyphen_values = true)]
+    missing: Option<String>,
+}
+
+fn table<'a>(entries: impl IntoIterator<Item = (&'a str, &'a Option<String>)>) -> Table {
+    entries
+        .into_iter()
+        .filter_map(|(key, value)| Some((key.to_owned(), Value::from(value.clone()?))))
+        .collect()
+}
+
+impl Arguments {
+    /// One model's method is named for its estimator; several for their distributions, or else in full.
+    fn method_name(&self, model: &str) -> String {
+        let family = |model: &str| model.split(['~', '(']).nth(1).unwrap_or_default().trim().to_owned();
+        match self.models.iter().filter(|other| family(other) == family(model)).count() {
+            _ if self.models.len() == 1 => self.estimator.clone(),
+            1 if model.matches('(').count() == 1 => family(model),
+            _ => model.to_owned(),
+        }
+    }
+
+    fn scenario(&self) -> String {
+        let interval = self.interval.clone().or((self.estimator == "mle").then(|| "wald".to_owned()));
+        let method = |model: &String| {
+            let (model_text, estimator) = (Some(model.clone()), Some(self.estimator.clone()));
+            let keys = [("model", &model_text), ("estimator", &estimator), ("correction", &self.correction)];
+            (self.method_name(model), table(keys.into_iter().chain([("interval", &interval)])).into())
+        };
+        let FileArguments { sheet, separator, decimal, encoding, header, missing } = &self.file;
+        let file = [("sheet", sheet), ("separator", separator), ("decimal", decimal), ("encoding", encoding)];
+        let sections = [
+            ("file", table(file.into_iter().chain([("header", header), ("missing", missing)]))),
+            ("bootstrap", table([("resamples", &self.resamples), ("scheme", &self.scheme)])),
+            ("methods", self.models.iter().map(method).collect()),
+        ];
+        let data = Some(self.data.clone());
+        let mut root = table([("data", &data), ("level", &self.level), ("censored", &self.censored)]);
+        root.extend(
+            sections
+                .into_iter()
+                .filter(|(_, keys)| !keys.is_empty())
+                .map(|(name, keys)| (name.into(), keys.into())),
+        );
+        root.to_string()
+    }
+}
+
+/// The models that have an AIC, from the best down.
+fn ranking(summary: &Frame) -> Outcome {
+    let aic = |row: usize| Some((summary.get(row, "aic").number()?, row));
+    let firsts = (0..summary.rows())
+        .filter(|&row| row == 0 || summary.get(row, "method") != summary.get(row - 1, "method"));
+    let mut ranked: Vec<(f64, usize)> = firsts.filter_map(aic).collect();
+    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let measures = ["aic", "aic_difference", "bic", "log_likelihood", "ks_distance"];
+    let mut frame =
+        Frame::new([("method", Kind::Text)].into_iter().chain(measures.map(|name| (name, Kind::Float))));
+    for &(aic, row) in &ranked {
+        let cell = |name| {
+            if name == "aic_difference" { Datum::from(aic - ranked[0].0) } else { summary.get(row, name) }
+        };
+        frame.push(["method"].into_iter().chain(measures).map(cell));
+    }
+    let mut outcome = Outcome::new(JobKind::RealData, frame);
+    outcome.measures = measures.map(String::from).into();
+    outcome
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let started = Instant::now();
+    arguments.run.threads.start()?;
+    let overrides: Vec<String> =
+        arguments.set.iter().cloned().chain(arguments.seed.map(|s| format!("seed={s}"))).collect();
+    let study = Study::load(
+        &Source::new("the command line", &arguments.scenario()),
+        &overrides,
+        &Folder(Path::new("")),
+    )?;
+    let folder = arguments.run.folder(Path::new(if arguments.data == "-" { "fit" } else { &arguments.data }));
+    run::execute(&study, &folder, started, |outcome| {
+        let ranking = ranking(&outcome.summary);
+        if ranking.summary.rows() < 2 {
+            return Ok(());
+        }
+        terminal::print("\n")?;
+        terminal::print_tables(&Tables::new("Ranked by AIC, best first", &ranking, &Layout::default()))
+    })
+}

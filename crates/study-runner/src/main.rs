@@ -1,0 +1,47 @@
+//! The `study` command: a scenario file in, the tables of a paper out.
+//!
+//! `study --help` lists what it does, and `docs/` is its manual.
+
+mod cli;
+mod commands;
+mod error;
+mod files;
+mod frames;
+mod results;
+mod shipped;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::{
+    cli::{Cli, Command},
+    error::{Error, Result},
+};
+
+fn main() -> ExitCode {
+    match check_environment().and_then(|()| dispatch(Cli::parse())) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => error.report(),
+    }
+}
+
+fn check_environment() -> Result<()> {
+    use numerics::simd::{CAP_VARIABLE, Level};
+    match std::env::var(CAP_VARIABLE).ok().filter(|name| !name.is_empty()).map(|name| name.parse::<Level>()) {
+        Some(Err(error)) => Err(Error::input(format!("{CAP_VARIABLE}: {error}"))),
+        _ => Ok(()),
+    }
+}
+
+fn dispatch(cli: Cli) -> Result<()> {
+    match cli.command {
+        None => commands::run::run(&cli.scenario.unwrap_or_default(), &cli.run),
+        Some(Command::Check(arguments)) => commands::check::run(&arguments),
+        Some(Command::Replay(arguments)) => commands::replay::run(&arguments),
+        Some(Command::Fit(arguments)) => commands::fit::run(&arguments),
+        Some(Command::Eval(arguments)) => commands::eval::run(&arguments),
+        Some(Command::New(arguments)) => commands::new::run(&arguments),
+    }
+}
