@@ -1,5 +1,7 @@
 //! Timing for the benchmarks in `src/bin/`. Run them with `cargo xtask bench`.
 
+pub mod whole;
+
 use std::{
     hint::black_box,
     io,

@@ -1,5 +1,7 @@
 //! `cargo xtask TASK`. It has no dependencies, so it compiles at once.
 
+mod release;
+
 use std::{
     env,
     ffi::OsString,
@@ -10,7 +12,9 @@ use std::{
 
 const USAGE: &str = "\
 cargo xtask study ARGS...     build the `study` command optimised, and run it
-cargo xtask bench [NAME...]   run benchmarks beside their peers (default: all)";
+cargo xtask bench [NAME...]   run benchmarks beside their peers (default: all)
+cargo xtask paper             rewrite the tables of docs/beta-paper.md
+cargo xtask release           check that the last commit installs, packages, and serves as a dependency";
 
 fn main() -> ExitCode {
     let mut arguments = env::args_os().skip(1);
@@ -19,6 +23,8 @@ fn main() -> ExitCode {
     let outcome = match task.to_str() {
         Some("study") => study(&arguments),
         Some("bench") => bench(&arguments),
+        Some("paper") => paper(),
+        Some("release") => release::check(),
         Some("help" | "--help" | "-h") => {
             println!("{USAGE}");
             return ExitCode::SUCCESS;
@@ -57,6 +63,12 @@ fn hand_over(command: &mut Command) -> io::Result<ExitStatus> {
 
 fn study(arguments: &[OsString]) -> io::Result<ExitStatus> {
     hand_over(cargo(&["run", "--release", "--package", "study-runner", "--"]).args(arguments))
+}
+
+fn paper() -> io::Result<ExitStatus> {
+    cargo(&["test", "--package", "study-engine", "--test", "engine", "beta_paper"])
+        .env("REWRITE_PAPER", "1")
+        .status()
 }
 
 /// The names of the Rust files in a folder of the workspace, in order.
