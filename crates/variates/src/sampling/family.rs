@@ -10,16 +10,10 @@ use super::{
     counts::{self, CountTable},
     gamma::{Gamma, GammaRatio, scaled_exp},
     shapes::{self, LARGEST_SHAPE},
-    standard::{Standard, inlined, map, reciprocal},
+    standard::{BLOCK, Standard, inlined, map, reciprocal, standard_normal},
     strips::Strips,
 };
 use crate::Family;
-
-/// The most values in a block, whose steps pass their results on through the first-level cache.
-const BLOCK: usize = 2048;
-
-/// The same for short fills, which would not repay clearing longer scratch space.
-const SHORT_BLOCK: usize = 128;
 
 /// An exact batch sampler for one of the built-in families.
 ///
@@ -68,12 +62,23 @@ enum Source {
 /// let counts = [0.5, 4.0, 1e6].map(|mean| draw(Family::Poisson, &[mean], &mut rng));
 /// assert!((counts[2] - 1e6).abs() < 5000.0);
 /// ```
+#[inline]
 pub fn draw(family: Family, parameters: &[f64], rng: &mut dyn Rng) -> f64 {
+    match *parameters {
+        // The commonest draw costs less than choosing a method for it would.
+        [mean, sd] if family == Family::Normal && family.allows(parameters) => {
+            mean + sd * standard_normal(rng)
+        }
+        _ => draw_any(family, parameters, rng),
+    }
+}
+
+fn draw_any(family: Family, parameters: &[f64], rng: &mut dyn Rng) -> f64 {
     simd::vectorized(
         #[inline(always)]
         || {
             let mut out = [0.0];
-            FamilySampler::plan(family, parameters, 1).fill_block::<1>(rng, &mut out);
+            FamilySampler::plan(family, parameters, 1).fill_block::<true>(rng, &mut out);
             out[0]
         },
     )
@@ -86,11 +91,7 @@ pub fn fill(family: Family, parameters: &[f64], rng: &mut dyn Rng, out: &mut [f6
 
 impl Sampler for FamilySampler {
     fn fill(&mut self, rng: &mut dyn Rng, out: &mut [f64]) {
-        if out.len() <= 4 * SHORT_BLOCK {
-            out.chunks_mut(SHORT_BLOCK).for_each(|block| self.fill_block::<SHORT_BLOCK>(rng, block));
-        } else {
-            out.chunks_mut(BLOCK).for_each(|block| self.fill_block::<BLOCK>(rng, block));
-        }
+        out.chunks_mut(BLOCK).for_each(|block| self.fill_block::<false>(rng, block));
     }
 }
 
@@ -130,20 +131,20 @@ impl FamilySampler {
     }
 
     #[inline(always)]
-    fn fill_block<const N: usize>(&self, rng: &mut dyn Rng, out: &mut [f64]) {
+    fn fill_block<const ONE: bool>(&self, rng: &mut dyn Rng, out: &mut [f64]) {
         let [a, b, _] = self.parameters;
         match &self.source {
-            Source::Standard => self.transform_standard::<N>(rng, out),
-            Source::Gamma(gamma) => self.transform_gamma::<N>(gamma, rng, out),
-            Source::Ratio(ratio) if self.family == Family::Beta => ratio.fill_beta::<N>(rng, out),
+            Source::Standard => self.transform_standard::<ONE>(rng, out),
+            Source::Gamma(gamma) => self.transform_gamma::<ONE>(gamma, rng, out),
+            Source::Ratio(ratio) if self.family == Family::Beta => ratio.fill_beta::<ONE>(rng, out),
             Source::Ratio(ratio) => {
-                ratio.fill_ln::<N>(rng, out);
+                ratio.fill_ln::<ONE>(rng, out);
                 let shift = numerics::math::ln(b) - numerics::math::ln(a);
-                map::<N>(out, inlined!(|ln_ratio| lane::exp(ln_ratio + shift)));
+                map::<ONE>(out, inlined!(|ln_ratio| lane::exp(ln_ratio + shift)));
             }
             Source::Weibull(table) => {
                 table.fill(rng, out);
-                map::<N>(out, inlined!(|x| b * x));
+                map::<ONE>(out, inlined!(|x| b * x));
             }
             Source::Counts(table) => table.fill(rng, out),
             Source::Invalid => out.fill(f64::NAN),
@@ -151,7 +152,7 @@ impl FamilySampler {
     }
 
     #[inline(always)]
-    fn transform_gamma<const N: usize>(&self, gamma: &Gamma, rng: &mut dyn Rng, out: &mut [f64]) {
+    fn transform_gamma<const ONE: bool>(&self, gamma: &Gamma, rng: &mut dyn Rng, out: &mut [f64]) {
         let [a, b, _] = self.parameters;
         let scale = match self.family {
             Family::Gamma => Some(reciprocal(b)),
@@ -160,67 +161,75 @@ impl FamilySampler {
             _ => None,
         };
         if let Some(scale) = scale {
-            return gamma.fill::<N>(scale, rng, out);
+            return gamma.fill::<ONE>(scale, rng, out);
         }
-        gamma.fill_raw::<N>(rng, out);
+        gamma.fill_raw::<ONE>(rng, out);
         let (shape, normal) = (half(a), Standard::Normal);
         match (self.family, gamma.is_logarithmic()) {
-            (Family::InverseGamma, false) => map::<N>(out, inlined!(|g| b / g)),
-            (Family::InverseGamma, true) => map::<N>(out, inlined!(|ln_g| scaled_exp(b, -ln_g))),
-            (_, false) => normal.combine::<N>(rng, out, inlined!(|g, z| z * (shape / g).sqrt())),
+            (Family::InverseGamma, false) => map::<ONE>(out, inlined!(|g| b / g)),
+            (Family::InverseGamma, true) => map::<ONE>(out, inlined!(|ln_g| scaled_exp(b, -ln_g))),
+            (_, false) => normal.combine::<ONE>(rng, out, inlined!(|g, z| z * (shape / g).sqrt())),
             (_, true) => {
                 let root = shape.sqrt();
-                normal.combine::<N>(rng, out, inlined!(|ln_g, z| scaled_exp(z * root, -0.5 * ln_g)));
+                normal.combine::<ONE>(rng, out, inlined!(|ln_g, z| scaled_exp(z * root, -0.5 * ln_g)));
             }
         }
     }
 
     /// Mostly inversion, from −ln U as an exponential variate so that both tails keep their resolution.
     #[inline(always)]
-    fn transform_standard<const N: usize>(&self, rng: &mut dyn Rng, out: &mut [f64]) {
+    fn transform_standard<const ONE: bool>(&self, rng: &mut dyn Rng, out: &mut [f64]) {
         use Standard::{Exponential, Normal, Uniform};
         use lane::{exp, exp_m1, ln_1p, ln_positive as ln};
 
         let [a, b, c] = self.parameters;
         let over_a = reciprocal(a);
         match self.family {
-            Family::Normal if a == 0.0 && b == 1.0 => Normal.fill::<N>(rng, out),
-            Family::Normal => Normal.map::<N>(rng, out, inlined!(|z| a + b * z)),
-            Family::LogNormal => Normal.map::<N>(rng, out, inlined!(|z| exp(a + b * z))),
+            Family::Normal if a == 0.0 && b == 1.0 => Normal.fill::<ONE>(rng, out),
+            Family::Normal => Normal.map::<ONE>(rng, out, inlined!(|z| a + b * z)),
+            Family::LogNormal => Normal.map::<ONE>(rng, out, inlined!(|z| exp(a + b * z))),
             Family::Uniform if (b - a).is_finite() => {
-                Uniform.map::<N>(rng, out, inlined!(|u| a + (b - a) * u))
+                Uniform.map::<ONE>(rng, out, inlined!(|u| a + (b - a) * u))
             }
-            Family::Uniform => Uniform.map::<N>(rng, out, inlined!(|u| a * (1.0 - u) + b * u)),
-            Family::Exponential if a == 1.0 => Exponential.fill::<N>(rng, out),
-            Family::Exponential => Exponential.map::<N>(rng, out, inlined!(|e| e * over_a)),
-            Family::Weibull => Exponential.map::<N>(rng, out, inlined!(|e| scaled_exp(b, ln(e) * over_a))),
+            Family::Uniform => Uniform.map::<ONE>(rng, out, inlined!(|u| a * (1.0 - u) + b * u)),
+            Family::Exponential if a == 1.0 => Exponential.fill::<ONE>(rng, out),
+            Family::Exponential => Exponential.map::<ONE>(rng, out, inlined!(|e| e * over_a)),
+            Family::Weibull => Exponential.map::<ONE>(rng, out, inlined!(|e| scaled_exp(b, ln(e) * over_a))),
             Family::Frechet => {
-                Exponential.map::<N>(rng, out, inlined!(|e| c + scaled_exp(b, -ln(e) * over_a)))
+                Exponential.map::<ONE>(rng, out, inlined!(|e| c + scaled_exp(b, -ln(e) * over_a)))
             }
-            Family::Gumbel => Exponential.map::<N>(rng, out, inlined!(|e| a - b * ln(e))),
-            Family::Rayleigh => Exponential.map::<N>(rng, out, inlined!(|e| a * (2.0 * e).sqrt())),
-            Family::Lomax => Exponential.map::<N>(rng, out, inlined!(|e| b * exp_m1(e * over_a))),
+            Family::Gumbel => Exponential.map::<ONE>(rng, out, inlined!(|e| a - b * ln(e))),
+            Family::Rayleigh => Exponential.map::<ONE>(rng, out, inlined!(|e| a * (2.0 * e).sqrt())),
+            Family::Lomax => Exponential.map::<ONE>(rng, out, inlined!(|e| b * exp_m1(e * over_a))),
             Family::NadarajahHaghighi => {
-                Exponential.map::<N>(rng, out, inlined!(|e| exp_m1(ln_1p(e) * over_a) / b))
+                Exponential.map::<ONE>(rng, out, inlined!(|e| exp_m1(ln_1p(e) * over_a) / b))
             }
             Family::Kumaraswamy => {
                 let over_b = reciprocal(b);
-                Exponential.map::<N>(rng, out, inlined!(|e| exp(ln_one_minus_exp(e * over_b) * over_a)));
+                Exponential.map::<ONE>(rng, out, inlined!(|e| exp(ln_one_minus_exp(e * over_b) * over_a)));
             }
-            Family::Logistic => Uniform.map::<N>(rng, out, inlined!(|u| a + b * ln(u / (1.0 - u)))),
+            Family::Logistic => Uniform.map::<ONE>(rng, out, inlined!(|u| a + b * ln(u / (1.0 - u)))),
             Family::Laplace => {
-                Uniform.map::<N>(rng, out, inlined!(|u| a + b * ln(2.0 * u.min(1.0 - u)).copysign(u - 0.5)));
+                Uniform.map::<ONE>(
+                    rng,
+                    out,
+                    inlined!(|u| a + b * ln(2.0 * u.min(1.0 - u)).copysign(u - 0.5)),
+                );
             }
             Family::Cauchy => {
-                Normal.fill::<N>(rng, out);
-                Normal.combine::<N>(rng, out, inlined!(|y, z| a + b * (y / z)));
+                Normal.fill::<ONE>(rng, out);
+                Normal.combine::<ONE>(rng, out, inlined!(|y, z| a + b * (y / z)));
             }
             Family::InverseGaussian => {
-                Normal.fill::<N>(rng, out);
+                Normal.fill::<ONE>(rng, out);
                 let root = (0.5 * a).sqrt() / b.sqrt();
-                Uniform.combine::<N>(rng, out, inlined!(|z, u| inverse_gaussian(a, b, z, root * z.abs(), u)));
+                Uniform.combine::<ONE>(
+                    rng,
+                    out,
+                    inlined!(|z, u| inverse_gaussian(a, b, z, root * z.abs(), u)),
+                );
             }
-            _ => counts::fill::<N>(self.family, self.parameters, rng, out),
+            _ => counts::fill::<ONE>(self.family, self.parameters, rng, out),
         }
     }
 }

@@ -8,7 +8,7 @@ use rand_core::Rng;
 
 use super::{
     shapes::{self, LARGEST_SHAPE, SMALLEST_SHAPE},
-    standard::{Standard, combine, inlined, map, reciprocal, standard_normal},
+    standard::{Standard, combine, inlined, map, reciprocal, standard_normal, with_scratch},
     strips::Strips,
 };
 
@@ -60,18 +60,18 @@ impl Cubed {
     }
 
     #[inline(always)]
-    fn fill<const N: usize>(self, rng: &mut dyn Rng, out: &mut [f64]) {
-        if N == 1 {
+    fn fill<const ONE: bool>(self, rng: &mut dyn Rng, out: &mut [f64]) {
+        if ONE {
             out[0] = self.draw(rng);
         } else {
-            self.fill_block::<N>(rng, out);
+            self.fill_block(rng, out);
         }
     }
 
-    fn fill_block<const N: usize>(self, rng: &mut dyn Rng, out: &mut [f64]) {
-        Standard::Normal.fill::<N>(rng, out);
+    fn fill_block(self, rng: &mut dyn Rng, out: &mut [f64]) {
+        Standard::Normal.fill::<false>(rng, out);
         let test = inlined!(|z, e| if self.penalty(z) < e { self.value(z) } else { f64::NAN });
-        Standard::Exponential.combine::<N>(rng, out, test);
+        Standard::Exponential.combine::<false>(rng, out, test);
         numerics::simd::vectorized(
             #[inline(always)]
             || {
@@ -120,15 +120,15 @@ impl Gamma {
 
     /// Fills a block with draws, or with their logarithms.
     #[inline(always)]
-    pub(super) fn fill_raw<const N: usize>(&self, rng: &mut dyn Rng, out: &mut [f64]) {
+    pub(super) fn fill_raw<const ONE: bool>(&self, rng: &mut dyn Rng, out: &mut [f64]) {
         match self.table.as_deref() {
             Some(GammaTable::Plain(table)) => table.fill(rng, out),
             Some(GammaTable::Ln(table)) => table.fill(rng, out),
             None => {
-                Cubed::new(self.shape).fill::<N>(rng, out);
+                Cubed::new(self.shape).fill::<ONE>(rng, out);
                 if self.is_logarithmic() {
                     let power = reciprocal(self.shape);
-                    Standard::Exponential.combine::<N>(rng, out, inlined!(|g, e| lane::ln(g) - e * power));
+                    Standard::Exponential.combine::<ONE>(rng, out, inlined!(|g, e| lane::ln(g) - e * power));
                 }
             }
         }
@@ -136,12 +136,12 @@ impl Gamma {
 
     /// Fills a block with draws times `scale`.
     #[inline(always)]
-    pub(super) fn fill<const N: usize>(&self, scale: f64, rng: &mut dyn Rng, out: &mut [f64]) {
-        self.fill_raw::<N>(rng, out);
+    pub(super) fn fill<const ONE: bool>(&self, scale: f64, rng: &mut dyn Rng, out: &mut [f64]) {
+        self.fill_raw::<ONE>(rng, out);
         if self.is_logarithmic() {
-            map::<N>(out, inlined!(|ln_g| scaled_exp(scale, ln_g)));
+            map::<ONE>(out, inlined!(|ln_g| scaled_exp(scale, ln_g)));
         } else if scale != 1.0 {
-            map::<N>(out, inlined!(|g| scale * g));
+            map::<ONE>(out, inlined!(|g| scale * g));
         }
     }
 }
@@ -194,45 +194,55 @@ impl GammaRatio {
 
     /// Fills a block with `f` of two gammas, each with its shape raised by 1 if that is below 1.
     #[inline(always)]
-    fn fill_pairs<const N: usize>(&self, rng: &mut dyn Rng, out: &mut [f64], f: impl Fn(f64, f64) -> f64) {
-        let second = &mut [0.0; N][..out.len()];
-        Cubed::new(self.alpha).fill::<N>(rng, out);
-        Cubed::new(self.beta).fill::<N>(rng, second);
-        combine::<N>(out, second, f);
+    fn fill_pairs<const ONE: bool>(
+        &self,
+        rng: &mut dyn Rng,
+        out: &mut [f64],
+        f: impl Fn(f64, f64) -> f64 + Copy,
+    ) {
+        Cubed::new(self.alpha).fill::<ONE>(rng, out);
+        with_scratch::<ONE>(
+            out.len(),
+            #[inline(always)]
+            |second| {
+                Cubed::new(self.beta).fill::<ONE>(rng, second);
+                combine::<ONE>(out, second, f);
+            },
+        );
     }
 
     /// Fills a block with logarithms of the ratio.
     #[inline(always)]
-    pub(super) fn fill_ln<const N: usize>(&self, rng: &mut dyn Rng, out: &mut [f64]) {
+    pub(super) fn fill_ln<const ONE: bool>(&self, rng: &mut dyn Rng, out: &mut [f64]) {
         if let Some(RatioTable::Logit(table)) = self.table.as_deref() {
             return table.fill(rng, out);
         }
         // The sum is kept in units of 1/least, where E/alpha − E/beta cannot be ∞ − ∞.
         let least = self.alpha.min(self.beta).min(1.0);
-        self.fill_pairs::<N>(rng, out, inlined!(|first, second| least * lane::ln(first / second)));
+        self.fill_pairs::<ONE>(rng, out, inlined!(|first, second| least * lane::ln(first / second)));
         for (shape, sign) in [(self.alpha, -1.0), (self.beta, 1.0)] {
             if shape < 1.0 {
                 let weight = sign * (least / shape);
-                Standard::Exponential.combine::<N>(rng, out, inlined!(|sum, e| sum + weight * e));
+                Standard::Exponential.combine::<ONE>(rng, out, inlined!(|sum, e| sum + weight * e));
             }
         }
         if least < 1.0 {
-            map::<N>(out, inlined!(|sum| sum / least));
+            map::<ONE>(out, inlined!(|sum| sum / least));
         }
     }
 
     /// Fills a block with the first gamma's share of the sum, which is a beta variate.
     #[inline(always)]
-    pub(super) fn fill_beta<const N: usize>(&self, rng: &mut dyn Rng, out: &mut [f64]) {
+    pub(super) fn fill_beta<const ONE: bool>(&self, rng: &mut dyn Rng, out: &mut [f64]) {
         if let Some(RatioTable::Beta(table)) = self.table.as_deref() {
             table.fill(rng, out);
         } else if self.alpha.min(self.beta) >= 1.0 {
             let share =
                 inlined!(|first, second| from_odds(first.min(second) / first.max(second), first > second));
-            self.fill_pairs::<N>(rng, out, share);
+            self.fill_pairs::<ONE>(rng, out, share);
         } else {
-            self.fill_ln::<N>(rng, out);
-            map::<N>(out, inlined!(|logit| from_odds(lane::exp(-logit.abs()), logit > 0.0)));
+            self.fill_ln::<ONE>(rng, out);
+            map::<ONE>(out, inlined!(|logit| from_odds(lane::exp(-logit.abs()), logit > 0.0)));
         }
     }
 }

@@ -17,6 +17,7 @@ mod envelope;
 mod family;
 mod gamma;
 mod inversion;
+mod poisson_binomial;
 mod rejection;
 mod shapes;
 mod standard;

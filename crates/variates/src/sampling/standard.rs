@@ -1,7 +1,7 @@
 //! Uniforms, standard normals and standard exponentials, and the blocks in which other samplers combine them.
 //!
-//! A sampler is written once, for a block of at most `N` values. With `N = 1` the same code is a single draw:
-//! its loops and its scratch space compile away.
+//! A sampler is written once, for a block of at most [`BLOCK`] values. With `ONE` set, the same code is a single
+//! draw: its loops and its scratch space compile away.
 
 use std::sync::LazyLock;
 
@@ -12,6 +12,9 @@ use super::{
     shapes::{Exponential, Normal},
     strips::{LogConcave, Strips},
 };
+
+/// The most values in a block, whose steps pass their results on through the first-level cache.
+pub(super) const BLOCK: usize = 2048;
 
 const SLOTS: usize = 2048;
 
@@ -61,48 +64,67 @@ pub(super) enum Standard {
 impl Standard {
     /// Fills a block.
     #[inline(always)]
-    pub(super) fn fill<const N: usize>(self, rng: &mut dyn Rng, out: &mut [f64]) {
-        match (self, N) {
-            (Self::Uniform, 1) => out[0] = prng::uniform(rng),
-            (Self::Normal, 1) => out[0] = standard_normal(rng),
-            (Self::Exponential, 1) => out[0] = standard_exponential(rng),
-            (Self::Uniform, _) => prng::fill_uniform(rng, out),
-            (Self::Normal, _) => fill_standard_normal(rng, out),
-            (Self::Exponential, _) => fill_standard_exponential(rng, out),
+    pub(super) fn fill<const ONE: bool>(self, rng: &mut dyn Rng, out: &mut [f64]) {
+        match (self, ONE) {
+            (Self::Uniform, true) => out[0] = prng::uniform(rng),
+            (Self::Normal, true) => out[0] = standard_normal(rng),
+            (Self::Exponential, true) => out[0] = standard_exponential(rng),
+            (Self::Uniform, false) => prng::fill_uniform(rng, out),
+            (Self::Normal, false) => fill_standard_normal(rng, out),
+            (Self::Exponential, false) => fill_standard_exponential(rng, out),
         }
     }
 
     /// Fills a block with `f` of a fresh variate.
     #[inline(always)]
-    pub(super) fn map<const N: usize>(self, rng: &mut dyn Rng, out: &mut [f64], f: impl Fn(f64) -> f64) {
-        self.fill::<N>(rng, out);
-        map::<N>(out, f);
+    pub(super) fn map<const ONE: bool>(self, rng: &mut dyn Rng, out: &mut [f64], f: impl Fn(f64) -> f64) {
+        self.fill::<ONE>(rng, out);
+        map::<ONE>(out, f);
     }
 
     /// Replaces each value of a block by `f` of it and a fresh variate.
     #[inline(always)]
-    pub(super) fn combine<const N: usize>(
+    pub(super) fn combine<const ONE: bool>(
         self,
         rng: &mut dyn Rng,
         out: &mut [f64],
-        f: impl Fn(f64, f64) -> f64,
+        f: impl Fn(f64, f64) -> f64 + Copy,
     ) {
-        let fresh = &mut [0.0; N][..out.len()];
-        self.fill::<N>(rng, fresh);
-        combine::<N>(out, fresh, f);
+        with_scratch::<ONE>(
+            out.len(),
+            #[inline(always)]
+            |fresh| {
+                self.fill::<ONE>(rng, fresh);
+                combine::<ONE>(out, fresh, f);
+            },
+        );
     }
+}
+
+/// Lends `work` a block of this length.
+#[inline(always)]
+pub(super) fn with_scratch<const ONE: bool>(length: usize, mut work: impl FnMut(&mut [f64])) {
+    /// A short block would not repay clearing a long one.
+    fn lend(length: usize, work: &mut dyn FnMut(&mut [f64])) {
+        match length {
+            ..=64 => work(&mut [0.0; 64][..length]),
+            65..=512 => work(&mut [0.0; 512][..length]),
+            _ => work(&mut [0.0; BLOCK][..length]),
+        }
+    }
+    if ONE { work(&mut [0.0]) } else { lend(length, &mut work) }
 }
 
 /// Runs a kernel over a block. A single draw is inside a kernel already.
 #[inline(always)]
-pub(super) fn kernel<const N: usize>(work: impl FnOnce()) {
-    if N == 1 { work() } else { simd::vectorized(work) }
+pub(super) fn kernel<const ONE: bool>(work: impl FnOnce()) {
+    if ONE { work() } else { simd::vectorized(work) }
 }
 
 /// Replaces each value by `f` of it.
 #[inline(always)]
-pub(super) fn map<const N: usize>(out: &mut [f64], f: impl Fn(f64) -> f64) {
-    kernel::<N>(
+pub(super) fn map<const ONE: bool>(out: &mut [f64], f: impl Fn(f64) -> f64) {
+    kernel::<ONE>(
         #[inline(always)]
         move || {
             for x in out {
@@ -114,8 +136,8 @@ pub(super) fn map<const N: usize>(out: &mut [f64], f: impl Fn(f64) -> f64) {
 
 /// Replaces each value by `f` of it and its partner in `other`.
 #[inline(always)]
-pub(super) fn combine<const N: usize>(out: &mut [f64], other: &[f64], f: impl Fn(f64, f64) -> f64) {
-    kernel::<N>(
+pub(super) fn combine<const ONE: bool>(out: &mut [f64], other: &[f64], f: impl Fn(f64, f64) -> f64) {
+    kernel::<ONE>(
         #[inline(always)]
         move || {
             for (x, y) in out.iter_mut().zip(other) {

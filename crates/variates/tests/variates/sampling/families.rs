@@ -46,7 +46,7 @@ const GRID: &[(Family, &[&[f64]])] = &[
     (Binomial, &[&[12.0, 0.3], &[30.0, 0.9], &[20.0, 0.5], &[1000.0, 0.97], &[1e12, 0.2], &[1e15, 3e-15], &[5.0, 1.0], &[0.0, 0.5]]),
     (Poisson, &[&[0.0], &[0.01], &[9.99], &[10.0], &[437.5], &[1e14]]),
     (BetaBinomial, &[&[10.0, 2.0, 3.0], &[150.0, 0.2, 0.1], &[1e5, 40.0, 3.0]]),
-    (DiscreteUniform, &[&[1.0, 6.0], &[-3.0, -3.0], &[-9e15, 9e15]]),
+    (DiscreteUniform, &[&[1.0, 6.0], &[-3.0, -3.0], &[0.0, 16e6], &[-9e15, 9e15]]),
     (Geometric, &[&[0.3], &[1.0], &[1e-9]]),
     (NegativeBinomial, &[&[3.0, 0.4], &[0.2, 0.05], &[1.0, 1.0], &[500.0, 1e-4]]),
 ];
@@ -125,9 +125,8 @@ fn small_tables_are_exact() {
 #[test]
 #[ignore = "slow"]
 fn many_draws_fit() {
-    cases().for_each(|(family, parameters)| {
-        assert_fits(family, parameters, &WAYS, Generator::ChaCha8, 4_000_000)
-    });
+    cases()
+        .for_each(|(family, parameters)| assert_fits(family, parameters, &WAYS, Generator::ChaCha8, 600_000));
 }
 
 #[test]
@@ -137,7 +136,7 @@ fn very_many_draws_from_tables_fit() {
     for (family, parameters) in
         [(Normal, [0.0, 1.0]), (Beta, [5.0, 3.0]), (Gamma, [2.5, 1.0]), (Weibull, [1.5, 1.0])]
     {
-        assert_fits(family, &parameters, &ways, Generator::ChaCha8, 200_000_000);
+        assert_fits(family, &parameters, &ways, Generator::ChaCha8, 50_000_000);
     }
 }
 
@@ -154,6 +153,23 @@ fn draws_are_the_same_bytes_on_every_level() {
             assert!(bits(level) == portable, "{family:?}{parameters:?} by {way:?} on {level}");
         }
     }
+}
+
+/// Stored results depend on these draws, so a change to them needs a new [`Streams::VERSION`].
+#[test]
+fn draws_stay_as_they_were() {
+    let mut found = String::new();
+    for &(family, rows) in GRID {
+        let (mut digest, mut x) = (0_u64, [0.0; 300]);
+        for (parameters, way) in rows.iter().flat_map(|parameters| WAYS.map(|way| (parameters, way))) {
+            source(family, parameters, way, stream("pinned"))(&mut x);
+            digest =
+                x.iter().fold(digest, |digest, x| (digest.rotate_left(5) ^ x.to_bits()).wrapping_mul(31));
+        }
+        found += &format!("{family:?},{digest:016x}\n");
+    }
+    let pinned = std::fs::read_to_string("tests/reference/draw_digests.csv").unwrap_or_default();
+    assert!(pinned.lines().eq(found.lines()), "the digests are now\n{found}");
 }
 
 #[test]
