@@ -160,12 +160,12 @@ impl Analysis {
     }
 
     /// Finds the point estimates of `method`, and nothing else.
-    pub fn fit_alone(&mut self, method: usize, sample: Sample<'_>) {
+    pub fn fit_alone(&mut self, method: usize, sample: Sample<'_>) -> Result<(), Failure> {
         let Step { view, fit, .. } = self.steps[method];
         self.views[view].load(sample);
-        if let Some(fit) = fit {
-            self.fits[fit].run(self.views[view].of(sample));
-        }
+        let Some(fit) = fit.map(|fit| &mut self.fits[fit]) else { return Ok(()) };
+        fit.run(self.views[view].of(sample));
+        fit.status
     }
 
     /// Marks the fits and the replicates that `methods` need.

@@ -5,7 +5,9 @@ mod fit;
 use std::time::Instant;
 
 use formula::Scope;
+use inference::Failure;
 use numerics::Sample;
+use rayon::prelude::*;
 
 use self::fit::Goodness;
 use super::{Job, JobEntry};
@@ -112,7 +114,15 @@ impl Case<'_> {
         match self.analysis.view(0, sample) {
             Ok(sample) => {
                 self.dataset.check_support(spec, &model, sample)?;
-                Ok(spec.refuse_unidentified(&model.unidentified(sample, &[]))?)
+                let names = model.unidentified(sample, &[]);
+                // Data with no estimate are a result, whose status gives the reason, and no mistake in the model.
+                let has_no_estimate = |failure| matches!(failure, Failure::NoVariation | Failure::NoMaximum);
+                if names.is_empty()
+                    || self.analysis.fit_alone(0, self.dataset.sample()).is_err_and(has_no_estimate)
+                {
+                    return Ok(());
+                }
+                Ok(spec.refuse_unidentified(&names)?)
             }
             Err(_) => Ok(self.dataset.check_support(
                 spec,
@@ -202,7 +212,6 @@ fn add_new(all: &mut Vec<String>, more: impl IntoIterator<Item = String>) {
 
 impl Job for RealData {
     fn run(&self, scenario: &Scenario, progress: &Progress) -> Result<Outcome, Problems> {
-        use rayon::prelude::*;
         progress.expect((scenario.design().cells() * self.methods.len()) as u64);
         let cells = scenario.each_cell(|cell, scope| {
             let findings = self.methods.par_iter().filter(|_| !progress.is_cancelled()).map(|method| {
@@ -250,7 +259,7 @@ impl Job for RealData {
         let cases = self.methods.iter().filter_map(|method| self.case(scenario, &cell, &scope, method).ok());
         let seconds = |mut case: Case<'_>| {
             let start = Instant::now();
-            case.analysis.fit_alone(0, case.dataset.sample());
+            let _ = case.analysis.fit_alone(0, case.dataset.sample());
             start.elapsed().as_secs_f64() * case.analysis.outline(0).effort as f64
         };
         cases.map(seconds).sum::<f64>() * scenario.design().cells() as f64

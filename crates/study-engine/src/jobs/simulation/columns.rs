@@ -73,8 +73,10 @@ impl Columns {
     /// The two sides of the model that the data are, if they are one column from one distribution.
     pub fn own_model(&self, scope: &Scope) -> Option<[Formula; 2]> {
         let [column] = &self.0[..] else { return None };
-        // A mistake in a distribution's arguments is reported for the column.
-        let is_distribution = !matches!(scope.distribution(&column.draw.expr), Ok(None));
+        // A mistake in a distribution's name or arguments is reported for the column.
+        let is_capitalised =
+            column.draw.expr.as_call().is_some_and(|call| call.name.starts_with(char::is_uppercase));
+        let is_distribution = is_capitalised || !matches!(scope.distribution(&column.draw.expr), Ok(None));
         is_distribution.then(|| [Formula::name(&column.name, &column.place), column.draw.clone()])
     }
 

@@ -1,0 +1,98 @@
+//! The methods on a file, against closed forms.
+
+use numerics::math::ln;
+use study_engine::output::{Datum, Outcome};
+
+use crate::{Csv, assert_close, assert_mentions, cell, number, refusal_with, run_with};
+
+fn scenario(model: &str, method: &str) -> String {
+    format!("data = 'data.csv'\n{model}\nmethods.m = {{ {method} }}")
+}
+
+fn fit(csv: &str, model: &str, method: &str) -> Outcome {
+    run_with(&scenario(&format!("model = '{model}'"), method), &[], &Csv(csv))
+}
+
+#[test]
+fn an_exponential_fit_has_its_closed_forms() {
+    let outcome = fit(
+        "id;Tempo\n1;0,5\n2;1,5\n3;\n4;2\n5;4\n",
+        "tempo ~ Exponential(rate)",
+        "estimator = 'mle', interval = 'wald'",
+    );
+    let log_likelihood = 4.0 * ln(0.5) - 4.0;
+    for (column, exact) in [
+        ("estimate", 0.5),
+        ("se", 0.25),
+        ("upper", 0.5 + 1.959963984540054 * 0.25),
+        ("log_likelihood", log_likelihood),
+        ("aic", 2.0 - 2.0 * log_likelihood),
+        ("ks_distance", 0.75 - numerics::math::exp(-0.75)),
+        ("observations", 4.0),
+    ] {
+        assert_close(number(&outcome, "", column), exact, 1e-9);
+    }
+    assert_mentions(&outcome.notes.concat(), &["missing", "`tempo` is read from the column `Tempo`"]);
+}
+
+#[test]
+fn a_parameter_is_not_taken_for_a_column_in_another_case() {
+    let outcome = fit("A,B\n1,1\n2,3\n3,2\n4,6\n", "B ~ Normal(a + b * A, s)", "estimator = 'mle'");
+    assert_close(number(&outcome, "estimand=b", "estimate"), 1.4, 1e-7);
+}
+
+#[test]
+fn a_bare_column_answers_to_the_name_of_the_response() {
+    let outcome = fit("1\n2\n6\n", "y ~ Normal(mu, sigma)", "estimator = 'moments'");
+    assert_close(number(&outcome, "estimand=sigma", "estimate"), 7.0_f64.sqrt(), 1e-12);
+    assert_eq!(cell(&outcome, "estimand=mu", "aic"), Datum::Empty);
+}
+
+#[test]
+fn values_outside_the_support_are_named_by_row() {
+    let text = scenario("model = 'x ~ Beta(a, b)'", "estimator = 'mle'");
+    assert_mentions(
+        &refusal_with(&text, &[], &Csv("x\n0\n0.2\n0.5\n0.7\n1\n")),
+        &["rows 2 (0) and 6 (1)", "`x`"],
+    );
+    assert_mentions(&refusal_with(&text, &[], &Csv("x\n0.2\nhigh\n0.3\n")), &["row 3", "high"]);
+    assert_mentions(&refusal_with(&text, &[], &Csv("u,v\n0.2,0.1\n")), &["test.toml:2:10", "`x`"]);
+}
+
+#[test]
+fn where_no_estimate_exists_the_status_says_why() {
+    let equal = fit("x\n2\n2\n2\n2\n2\n", "x ~ Gamma(shape, rate)", "estimator = 'mle'");
+    assert_eq!(cell(&equal, "estimand=shape", "status").to_string(), "no-variation");
+    let separated =
+        fit("x,y\n1,0\n2,0\n3,1\n4,1\n", "y ~ Bernoulli(1 / (1 + exp(-a - b * x)))", "estimator = 'mle'");
+    assert_eq!(cell(&separated, "estimand=b", "status").to_string(), "no-maximum");
+    assert_eq!(cell(&separated, "estimand=b", "estimate"), Datum::Empty);
+    let minimum =
+        run_with(&scenario("", "estimate = 'min(x)', interval = 'bca'"), &[], &Csv("x\n1\n2\n3\n4\n5\n"));
+    assert_eq!(cell(&minimum, "", "status").to_string(), "undefined-interval");
+    assert_eq!(number(&minimum, "", "estimate"), 1.0);
+}
+
+#[test]
+fn each_scheme_gives_the_mean_its_exact_standard_error() {
+    const RESAMPLES: f64 = 20_000.0;
+    let csv = "x,group\n1,a\n2,a\n3,a\n11,b\n12,b\n13,b\n";
+    let variance = 25.0 + 2.0 / 3.0;
+    for (scheme, resampled_variance) in [
+        ("scheme = 'nonparametric'", variance),
+        ("scheme = 'parametric'", variance),
+        ("scheme = 'residual'", variance),
+        ("scheme = 'wild'", variance),
+        ("strata = 'group'", 2.0 / 3.0),
+        ("scheme = 'smoothed', bandwidth = 3", variance + 9.0),
+        ("scheme = 'smoothed', bandwidth = 'max(x) / 2'", variance + 42.25),
+    ] {
+        let method = format!(
+            "estimate = 'mean(x)', se = 'bootstrap', bootstrap = {{ resamples = {RESAMPLES}, {scheme} }}"
+        );
+        let outcome = fit(csv, "x ~ Normal(mu, sigma)", &method);
+        // The replicates' tails are no heavier than the normal's, whose sd has the relative error 1/√(2B).
+        let tolerance = crate::STANDARD_ERRORS / (2.0 * RESAMPLES).sqrt();
+        assert_close(number(&outcome, "", "se"), (resampled_variance / 6.0_f64).sqrt(), tolerance);
+    }
+}
