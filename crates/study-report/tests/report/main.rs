@@ -1,0 +1,3 @@
+//! The tables and figures, through the public interface.
+
+mod tables;
