@@ -4,7 +4,10 @@
 //!
 //! - a [`Program`], which computes with whole columns and can draw data;
 //! - a [`Statistic`], which is an [`inference::Estimator`];
-//! - a constant ([`Scope::number`]) or a distribution ([`Scope::law`]).
+//! - a constant ([`Scope::number`]) or a distribution ([`Scope::law`]);
+//! - a [`Function`], with exact derivatives;
+//! - a [`CustomFamily`] of distributions, from its density or distribution function;
+//! - a [`ModelFormula`], which can be fitted.
 //!
 //! Every mistake that can be seen without data is an [`Error`] that points into the formula. What goes wrong
 //! for one sample is an [`inference::Failure`]; no result is NaN. The language and all its functions are
@@ -12,8 +15,7 @@
 //!
 //! ```
 //! use formula::{Program, Scope, Statistic, parse};
-//! use inference::Estimator;
-//! use numerics::Sample;
+//! use formula::{inference::Estimator, numerics::Sample, prng};
 //!
 //! let scope = Scope::new().constant("n", 400.0).constant("sigma", 2.0);
 //! let mut data = Program::new(&parse("10 + sigma * StudentT(5)")?, &scope)?;
@@ -49,3 +51,4 @@ pub use syntax::{
     Argument, BinaryOp, Call, Comparison, Expr, ExprKind, MAX_DEPTH, MAX_LENGTH, MAX_NESTING, Span, UnaryOp,
     parse, parse_model,
 };
+pub use {inference, numerics, optim, prng, variates};
