@@ -6,6 +6,9 @@ use crate::{
     number::{self, Reading},
 };
 
+/// The rows that are searched for evidence. A later number that contradicts the verdict is an error.
+const EVIDENCE_ROWS: usize = 20_000;
+
 /// A column's decimal mark, and the grounds for it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Verdict {
@@ -46,7 +49,7 @@ pub(crate) fn settle(table: &Table, column: usize, seen: Decimal) -> Option<Verd
         if rows <= 300 {
             others.extend(row.filled().take(100).filter_map(|cell| reading(cell)?.implies()).map(verdict));
         }
-        Ok(own.is_none())
+        Ok(own.is_none() && rows < EVIDENCE_ROWS)
     });
     scan.ok()?;
     if own.is_some() || both_marks {

@@ -4,6 +4,9 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::Error;
 
+pub(crate) const PRESUMED_WINDOWS_1252: &str =
+    "the text is not UTF-8 and was read as Windows-1252; if letters look wrong, set `encoding`";
+
 /// The text of a file such as a scenario, with `\n` for every kind of line end.
 ///
 /// It reads UTF-8 and UTF-16, with or without a byte-order mark. Bytes that are not UTF-8 are Windows-1252.
@@ -42,10 +45,7 @@ pub(crate) fn decode(
         Some(encoding) if encoding != UTF_8 || given == Some(UTF_8) => strictly(&bytes, encoding)
             .ok_or_else(|| Error::Encoding { file: file.to_owned(), encoding: encoding.name() })?,
         _ => String::from_utf8(bytes).unwrap_or_else(|error| {
-            notes.push(
-                "the text is not UTF-8 and was read as Windows-1252; if letters look wrong, set `encoding`"
-                    .into(),
-            );
+            notes.push(PRESUMED_WINDOWS_1252.into());
             with_windows_1252(error.as_bytes())
         }),
     };

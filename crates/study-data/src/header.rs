@@ -68,7 +68,8 @@ impl Heading {
         };
         let Some(place) = place else {
             let first = data.first().copied().filter(|_| given.is_none()).unwrap_or(&sample[0]);
-            let width = usual.unwrap_or(numeric.len());
+            let used = sample.iter().filter(|row| row.number >= first.number).map(Row::used).max();
+            let width = usual.into_iter().chain(used).min().unwrap_or(1);
             let (names, start) = (vec![String::new(); width], first.number);
             return Self { names, row: None, units: None, start, numeric, row_names: false };
         };
@@ -139,9 +140,15 @@ fn choose(sample: &[Row<'_>], contents: &[Contents]) -> Option<usize> {
         };
         best = if is_better { Some(i) } else { best };
     }
-    // A lone title above rows of several cells names no column.
     let usual = commonest((0..sample.len()).filter(|&i| contents[i].is_data()).map(filled)).unwrap_or(1);
-    best.filter(|&i| contents[i].words > 0 && (filled(i) > 1 || usual <= 2 || !is_caption(&sample[i])))
+    // A phrase alone names no column if the rows are much wider, or if it is set apart or has a colon.
+    let is_title = |i: usize| {
+        let set_apart =
+            sample.get(i + 1).is_some_and(|next| next.number > sample[i].number + sample[i].breaks + 1);
+        let text = sample[i].cell(0).shown();
+        filled(i) == 1 && text.contains(' ') && (usual > 2 || set_apart || text.contains(": "))
+    };
+    best.filter(|&i| contents[i].words > 0 && !is_title(i))
 }
 
 /// Whether a row reads as a title, a comment or names of groups, should a better header follow.

@@ -19,6 +19,7 @@
 
 mod body;
 mod cell;
+mod column;
 mod decimal;
 mod delimited;
 mod dialect;

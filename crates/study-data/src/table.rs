@@ -6,6 +6,7 @@ use crate::{
     Decimal, Error, Header, Options, Separator, Values,
     body::Body,
     cell::{Row, trim},
+    encoding::PRESUMED_WINDOWS_1252,
     error::{list, quote, rows},
     header::Heading,
     names,
@@ -131,7 +132,11 @@ impl Table {
             [] if !self.has_header && self.names.len() == 1 => Ok(0),
             [] => {
                 let suggestion = names::nearest(&self.names, &name).filter(|_| self.has_header).cloned();
-                Err(Error::NoColumn { help: self.help(&name, suggestion.as_deref()), file, name, suggestion })
+                let mut help = self.help(&name, suggestion.as_deref());
+                if !name.is_ascii() && self.notes.iter().any(|note| note == PRESUMED_WINDOWS_1252) {
+                    help += &format!(" ({PRESUMED_WINDOWS_1252})");
+                }
+                Err(Error::NoColumn { file, name, suggestion, help })
             }
             ref columns => {
                 Err(Error::AmbiguousColumn { file, name, columns: columns.iter().map(|j| j + 1).collect() })
@@ -148,7 +153,7 @@ impl Table {
         };
         let sample = self.source.sample(&self.file, 1).unwrap_or_default();
         let unsplit =
-            self.source.separator() == Some(Separator::None) && self.names[0].contains([',', ';', ':', ' ']);
+            self.source.separator() == Some(Separator::None) && self.names[0].contains([',', ';', ':', '\t']);
         match (sample.iter().find(holds_name), suggestion) {
             (Some(Row { number, .. }), _) if !matches!(self.source, Source::Columns(_)) => {
                 format!("row {number} has that name, so if it is the header, set `header = {number}`")
@@ -156,6 +161,9 @@ impl Table {
             _ if !self.has_header => format!("it has no header, so its columns are {known}"),
             (_, Some(nearest)) if !unsplit => format!("did you mean {}?", quote(nearest)),
             _ if unsplit => format!("its one column is {known}; if that is several, set `separator`"),
+            _ if self.names.len() == 1 && self.source.separator().is_some() => {
+                format!("its one column is {known}; if that is a value and not a name, set `header = false`")
+            }
             _ => match &self.source {
                 Source::Sheet(sheet) if !sheet.others.is_empty() => format!(
                     "sheet {} has {known}; or set `sheet` to one of {}",

@@ -29,6 +29,7 @@ fn a_missing_column_or_table_is_explained() {
         ("a,b\n1,2\n", "error: f has no column `x`; it has `a` and `b`"),
         ("1.5,2\n3,4\n", "it has no header, so its columns are `V1` and `V2`"),
         ("x:y\n1:2\n3:4\n", "if that is several, set `separator`"),
+        ("#REF!\n1\n2\n", "if that is a value and not a name, set `header = false`"),
         ("X,y\n1,2\n", "note: took column `X` for `x`"),
         ("", "error: f has no data: it is empty"),
         (" \n\n", "error: f has no data: it is empty"),

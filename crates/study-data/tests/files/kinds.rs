@@ -25,6 +25,8 @@ fn every_common_encoding_gives_the_same_text() {
         assert_eq!(decode_text(&bytes).unwrap(), "Vazão;€\n1,5;2\n");
         assert_eq!(table(&bytes, "").unwrap().names(), ["Vazão", "€"]);
     }
+    let message = column(b"Vaz\x8bo\n1\n", "", "Vazão").unwrap_err().to_string();
+    assert!(message.contains("set `encoding`"), "{message}");
     assert_eq!(table(b"Vaz\x8bo\n1\n", "encoding=macintosh").unwrap().names(), ["Vazão"]);
     assert_eq!(table(b"Vaz\xe3o\n1\n", "encoding=Latin-1").unwrap().names(), ["Vazão"]);
     assert_eq!(table(b"Vaz\xe3o\n1\n", "encoding=utf-8").unwrap_err().option(), Some("encoding"));
