@@ -1,8 +1,7 @@
 //! Bias, standard errors, confidence intervals and tests by resampling.
 //!
 //! ```
-//! use bootstrap::{Bootstrap, Tails};
-//! use numerics::stats::mean;
+//! use bootstrap::{Bootstrap, Tails, numerics::stats::mean};
 //!
 //! let hours = [3.0, 5.0, 7.0, 18.0, 43.0, 85.0, 91.0, 98.0, 100.0, 130.0, 230.0, 487.0];
 //! let mut analysis = Bootstrap::new(9999).seed(1).run(&hours, mean)?;
@@ -66,3 +65,5 @@ pub use replicated::Replicated;
 pub use schemes::{Multiplier, Nonparametric, Parametric, Residual, Scheme, Simulated, Smoothed, Wild};
 pub use standard_errors::{JackknifeSe, NestedSe, delta_standard_error};
 pub use statistic::Statistic;
+#[doc(no_inline)]
+pub use {inference, numerics, prng, rand_core, smooth};

@@ -7,7 +7,7 @@
 //! | a curve, by weighted lines | [`LocalLinear`] | [`Smoothness`], or a bandwidth |
 //!
 //! ```
-//! use numerics::math::{cos, sin};
+//! use smooth::numerics::math::{cos, sin};
 //! use smooth::{SmoothingSpline, Smoothness};
 //!
 //! let x: Vec<f64> = (0..100).map(|i| f64::from(i) / 16.0).collect();
@@ -35,3 +35,5 @@ pub use error::Error;
 pub use local_linear::LocalLinear;
 pub use smoothness::Smoothness;
 pub use spline::SmoothingSpline;
+#[doc(no_inline)]
+pub use {numerics, prng, variates};

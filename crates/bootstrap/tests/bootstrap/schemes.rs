@@ -1,11 +1,12 @@
 use bootstrap::{
-    Analysis, Bootstrap, Driver, Grouping, Jackknife, Multiplier, Nonparametric, Replicates, Residual,
-    Scheme, Smoothed, Statistic, Wild,
+    Analysis, Bootstrap, Driver, Grouping, Jackknife, Multiplier, Nonparametric, Parametric, Replicates,
+    Residual, Scheme, Smoothed, Statistic, Wild,
 };
-use inference::{Estimator, Failure};
+use inference::{Estimator, Failure, FamilyModel};
 use numerics::{Sample, simd, stats, vector::dot};
 use prng::Streams;
 use smooth::{Bandwidth, KernelDensity};
+use variates::Family;
 
 use crate::{assert_close, reference};
 
@@ -126,4 +127,14 @@ fn an_estimator_s_replicates_do_not_depend_on_its_company_or_the_instruction_set
     for level in simd::Level::available() {
         assert_eq!(simd::with_level(level, || run(true)), alone);
     }
+}
+
+#[test]
+fn parametric_resamples_come_from_the_fitted_model() {
+    let x = reference("x");
+    let scheme = Parametric::new(FamilyModel::new(Family::Exponential), RESAMPLES);
+    let rate = Bootstrap::new(RESAMPLES).scheme(scheme).run(&x, |x| 1.0 / stats::mean(x)).unwrap();
+    // The estimate from 25 exponentials has an inverse gamma distribution.
+    let mean = rate.estimate() * 25.0 / 24.0;
+    assert_moments(&rate, mean, mean * mean / 23.0);
 }
