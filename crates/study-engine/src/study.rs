@@ -13,6 +13,7 @@ pub struct Study {
     scenario: Scenario,
     job: Box<dyn Job>,
     layout: Layout,
+    overrides: Vec<String>,
 }
 
 impl Study {
@@ -32,12 +33,17 @@ impl Study {
         let job = scenario.as_ref().and_then(|scenario| problems.take((entry.read)(scenario)));
         let Some((scenario, job)) = scenario.zip(job) else { return Err(problems) };
         let layout = problems.take(Layout::read(&scenario, &job.columns())).unwrap_or_default();
-        problems.finish(Self { scenario, job, layout })
+        problems.finish(Self { scenario, job, layout, overrides: overrides.to_vec() })
     }
 
     /// What all kinds of job have.
     pub fn scenario(&self) -> &Scenario {
         &self.scenario
+    }
+
+    /// The overrides that it was loaded with.
+    pub fn overrides(&self) -> &[String] {
+        &self.overrides
     }
 
     /// The choices of `[table]`.

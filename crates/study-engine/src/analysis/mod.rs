@@ -117,7 +117,6 @@ impl Analysis {
     }
 
     /// The bootstrap replicates of one estimand, from the last run that included `method`.
-    #[expect(dead_code)]
     pub fn replicates(&self, method: usize, output: usize) -> Option<&[f64]> {
         let (group, member) = self.steps[method].resampling?;
         Some(self.groups[group].of(member).ok()?.replicates.values(output))

@@ -80,6 +80,8 @@ pub enum Mark {
     Horizontal(f64),
     /// A dashed line across the panel at this x.
     Vertical(f64),
+    /// Words centred above `[x, y]`. A chart with any has its panels one below another.
+    Text([f64; 2], String),
     /// Level curves of `z[j * x.len() + i]`, the value at `(x[i], y[j])`, which may be NaN.
     Contours {
         /// The grid's abscissae, ascending.

@@ -1,6 +1,7 @@
 //! What a job gives back: a summary table, warnings and charts.
 
 mod chart;
+pub(crate) mod curves;
 mod frame;
 mod label;
 mod layout;

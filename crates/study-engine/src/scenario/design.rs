@@ -39,6 +39,20 @@ pub(crate) struct Cell<'a> {
     pub settings: Vec<&'a Setting>,
 }
 
+/// A factor as a chart shows it.
+pub(crate) struct FactorLevels {
+    pub name: String,
+    pub levels: Vec<Datum>,
+    /// How many cells lie between one level and the next.
+    pub stride: usize,
+}
+
+impl FactorLevels {
+    pub fn level(&self, cell: usize) -> usize {
+        cell / self.stride % self.levels.len()
+    }
+}
+
 impl Setting {
     fn read(entry: &Entry, node: &Node) -> Result<Self, Problem> {
         let formula = Formula::read(node)?;
@@ -195,6 +209,18 @@ impl Design {
                 Err(problem.help("choose one with a `--where name=value` for each factor"))
             }
         }
+    }
+
+    /// The factors that have several levels. One of several variables goes by `n`, or else by its first.
+    pub(crate) fn factor_levels(&self) -> Vec<FactorLevels> {
+        let mut stride = self.cells();
+        let levels = self.factors.iter().filter(|factor| factor.levels.len() > 1).map(|factor| {
+            stride /= factor.levels.len();
+            let at = factor.levels[0].iter().position(|setting| setting.name == "n").unwrap_or(0);
+            let levels = factor.levels.iter().map(|level| level[at].shown.clone()).collect();
+            FactorLevels { name: factor.levels[0][at].name.clone(), levels, stride }
+        });
+        levels.collect()
     }
 
     /// The cells in words, to follow "samples"; empty if there are no variables.

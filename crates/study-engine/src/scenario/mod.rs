@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use self::{dataset::DataFile, distributions::Distributions};
 pub(crate) use self::{
     dataset::{Dataset, Request},
-    design::Cell,
+    design::{Cell, FactorLevels},
     model::ModelSpec,
 };
 pub use self::{

@@ -3,18 +3,10 @@
 use std::fmt::Write;
 
 use super::{ERRORS_NOTE, Entry, PARTIAL_NOTE, Table, Tables, printable};
-
-/// `text` as it must be written in an element or a quoted attribute.
-pub(crate) fn escape(text: &str) -> String {
-    text.replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
-        .replace('\'', "&#39;")
-}
+use crate::text::escape_html;
 
 fn text(label: &impl ToString) -> String {
-    escape(&printable(&label.to_string()))
+    escape_html(&printable(&label.to_string()))
 }
 
 fn write_table(out: &mut String, table: &Table, rows: usize) {

@@ -13,6 +13,7 @@ use std::ops::Range;
 use study_engine::output::{Label, Layout, Outcome};
 
 pub use self::terminal::TerminalStyle;
+use crate::text::printable;
 
 /// The printed tables of a run.
 #[derive(Clone, Debug)]
@@ -135,9 +136,4 @@ impl Table {
         let even = cut(widths.len().div_ceil(greedy.len().max(1)));
         if even.len() == greedy.len() { even } else { greedy }
     }
-}
-
-/// `text` on one line, with no character that a terminal or a document would act on.
-fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
 }

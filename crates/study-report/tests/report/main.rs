@@ -1,3 +1,4 @@
 //! The tables and figures, through the public interface.
 
+mod page;
 mod tables;

@@ -1,5 +1,6 @@
 //! The methods on a file of real data.
 
+mod charts;
 mod fit;
 
 use std::time::Instant;
@@ -9,7 +10,10 @@ use inference::Failure;
 use numerics::Sample;
 use rayon::prelude::*;
 
-use self::fit::Goodness;
+use self::{
+    charts::{Fitted, Panels},
+    fit::Goodness,
+};
 use super::{Job, JobEntry};
 use crate::{
     Problems, Progress, Record, Scenario,
@@ -62,6 +66,7 @@ struct Finding {
     warnings: Vec<String>,
     notes: Vec<String>,
     sentence: String,
+    panels: Panels,
 }
 
 impl RealData {
@@ -133,13 +138,19 @@ impl Case<'_> {
     }
 
     fn run(mut self, scenario: &Scenario, cell: &Cell<'_>) -> Result<Finding, Problems> {
-        let (method, sample) = (self.method, self.dataset.sample());
-        self.analysis.run(&[0], sample, scenario.streams(cell).child("resampling"));
+        let method = self.method;
+        self.analysis.run(&[0], self.dataset.sample(), scenario.streams(cell).child("resampling"));
         let goodness = self.goodness(scenario)?;
         let subject = scenario.subject(cell.index, &method.name);
+        let panels = if cell.index == 0 { self.panels() } else { Panels::new() };
         let sentence = describe(method, &self.analysis, 0);
-        let mut finding =
-            Finding { rows: Vec::new(), warnings: Vec::new(), notes: self.dataset.notes.clone(), sentence };
+        let mut finding = Finding {
+            rows: Vec::new(),
+            warnings: Vec::new(),
+            notes: self.dataset.notes.clone(),
+            sentence,
+            panels,
+        };
         for (estimand, record) in self.analysis.outline(0).estimands.iter().zip(self.analysis.records(0)) {
             let Goodness { log_likelihood, aic, bic, ks_distance } = goodness;
             let status = record.failure.map(|why| why.code()).or(record.fallback.map(|why| why.code()));
@@ -152,6 +163,34 @@ impl Case<'_> {
             finding.remark(&subject, estimand, record, method);
         }
         Ok(finding)
+    }
+
+    fn panels(&mut self) -> Panels {
+        let (method, columns, analysis) =
+            (self.method.name.as_str(), self.dataset.scope.columns(), &mut self.analysis);
+        let outputs = analysis.outline(0).estimands.iter().zip(analysis.records(0)).enumerate();
+        let mut panels: Panels = outputs
+            .filter_map(|(i, (name, record))| {
+                charts::of_replicates(method, name, analysis.replicates(0, i)?, record)
+            })
+            .collect();
+        let (fit, level) = (analysis.estimates(0).map(<[f64]>::to_vec), analysis.outline(0).level);
+        let fitted = self.method.model.as_ref().zip(analysis.model(0).cloned()).zip(fit);
+        match (fitted, analysis.view(0, self.dataset.sample()), columns) {
+            (Some(((spec, model), fit)), Ok(sample), _) => {
+                let (theta, response) = (&fit[..model.parameters().len()], &spec.response.to_string());
+                let fitted = Fitted { method, model: &model, theta, sample, columns, response };
+                panels.extend(fitted.of_data().unwrap_or_default());
+                if self.method.estimator == Some(EstimatorKind::Mle) {
+                    panels.extend(fitted.of_likelihood(level));
+                }
+            }
+            (None, Ok(sample), [name]) => {
+                panels.extend(charts::of_column(name, sample.column(0), method, None).unwrap_or_default())
+            }
+            _ => {}
+        }
+        panels
     }
 
     fn goodness(&mut self, scenario: &Scenario) -> Result<Goodness, Problems> {
@@ -224,6 +263,7 @@ impl Job for RealData {
         let mut outcome = scenario.outcome(COLUMNS);
         outcome.partial = cells.iter().any(|findings| findings.len() < self.methods.len());
         let mut sentences: Vec<String> = cells[0].iter().map(|finding| finding.sentence.clone()).collect();
+        outcome.charts = charts::merge(cells[0].iter().flat_map(|finding| finding.panels.clone()).collect());
         for Finding { rows, warnings, notes, .. } in cells.into_iter().flatten() {
             rows.into_iter().for_each(|row| outcome.summary.push(row));
             add_new(&mut outcome.warnings, warnings);

@@ -1,5 +1,6 @@
 //! A simulation study: the methods on many samples drawn from `[data]`.
 
+mod charts;
 mod columns;
 mod plan;
 mod precision;
@@ -22,7 +23,7 @@ pub use self::{
 use super::{Job, JobEntry};
 use crate::{
     Problem, Problems, Progress, Scenario,
-    output::{JobKind, Kind, Outcome},
+    output::{JobKind, Kind, Outcome, curves::spread},
 };
 
 pub(super) const ENTRY: JobEntry = JobEntry {
@@ -159,7 +160,7 @@ impl Job for Plan {
         let simulation = Simulation { scenario, plan: self };
         let methods: Vec<usize> = (0..self.methods.len()).collect();
         let (mut seconds, mut effort) = (0.0, 0.0);
-        for cell in plan::spread(self.cells.len(), TRIAL_CELLS) {
+        for cell in spread(self.cells.len(), TRIAL_CELLS) {
             let Ok(mut worker) = worker::Worker::new(simulation, cell) else { continue };
             let (start, mut done) = (Instant::now(), 0);
             while done == 0 || start.elapsed().as_secs_f64() < TRIAL_SECONDS && done < self.replications {

@@ -1,12 +1,14 @@
 //! A simulation as read from its scenario, with every cell checked.
 
 use formula::{Binding, Scope};
+use inference::Tails;
 
 use super::{Key, columns::Columns, columns::Source, precision::Precision};
 use crate::{
     Problems, STREAM_VERSION, Scenario,
     analysis::{Analysis, Estimands, Method, Outline, Setting},
     limits,
+    output::curves::spread,
     scenario::Cell,
 };
 
@@ -27,15 +29,9 @@ pub(super) struct Series {
     pub estimands: Vec<String>,
     pub truths: Vec<Option<f64>>,
     pub level: f64,
-    pub one_sided: bool,
+    pub tails: Tails,
     /// The values that one replication works through.
     pub effort: u64,
-}
-
-/// At most `most` of the indices below `count`, evenly spread, with the first and the last.
-pub(super) fn spread(count: usize, most: usize) -> impl Iterator<Item = usize> {
-    let taken = count.min(most);
-    (0..taken).map(move |i| i * (count - 1) / (taken - 1).max(1))
 }
 
 impl Plan {
@@ -133,7 +129,7 @@ impl Plan {
                 truths: estimands.iter().map(truth).collect(),
                 estimands: estimands.clone(),
                 level: *level,
-                one_sided: tails.below == 0.0 || tails.above == 0.0,
+                tails: *tails,
                 effort: effort.saturating_mul(source.rows() as u64 + 10),
             });
         }

@@ -137,6 +137,7 @@ impl Simulation<'_> {
         outcome.partial = extents.iter().any(|extent| !extent.complete);
         outcome.measures = shown_measures(&plan.methods, &outcome.summary, plan.replications);
         outcome.methods = self.describe()?;
+        outcome.charts = self.charts(&outcome.summary, store, &extents)?;
         warnings.add_to(&mut outcome);
         Ok(outcome)
     }

@@ -79,7 +79,9 @@ impl Tally {
     /// One for each estimand.
     pub fn of(series: &Series) -> Vec<Self> {
         let tally = |&truth| Self {
-            measures: Accumulator::new(truth).significance(1.0 - series.level).one_sided(series.one_sided),
+            measures: Accumulator::new(truth)
+                .significance(1.0 - series.level)
+                .one_sided(series.tails.below == 0.0 || series.tails.above == 0.0),
             median_bias: None,
             used: 0,
             with_se: 0,
