@@ -26,14 +26,8 @@ pub(super) fn fill<const ONE: bool>(family: Family, [a, b, c]: [f64; 3], rng: &m
             Standard::Exponential.map::<ONE>(rng, out, inlined!(|e| (e * scale).floor()));
         }
         Family::DiscreteUniform => fill_whole_numbers::<ONE>(a, b, rng, out),
-        Family::Poisson => {
-            let poisson = Poisson::new(a);
-            out.fill_with(|| poisson.draw(rng));
-        }
-        Family::Binomial => {
-            let binomial = Binomial::new(a, b);
-            out.fill_with(|| binomial.draw(rng));
-        }
+        Family::Poisson => Poisson::new(a).fill(rng, out),
+        Family::Binomial => Binomial::new(a, b).fill(rng, out),
         Family::NegativeBinomial => {
             Gamma::new(a, 1).fill::<ONE>((1.0 - b) * reciprocal(b), rng, out);
             out.iter_mut().for_each(|mean| *mean = Poisson::new(*mean).draw(rng));

@@ -4,14 +4,19 @@
 use std::f64::consts::TAU;
 
 use numerics::{
-    math,
+    lane, math, simd,
     special::{beta_kernel, gamma_kernel},
 };
 use prng::uniform;
 use rand_core::Rng;
 
+use super::standard::with_scratch;
+
 /// The least mean for which transformed rejection is valid.
 const REJECTION_MEAN: f64 = 10.0;
+
+/// Fills shorter than this are quicker one draw at a time.
+const SHORT: usize = 8;
 
 /// Inversion by search from 0, where `ratio(k)` is the mass at k + 1 over the mass at k.
 #[inline(always)]
@@ -54,6 +59,41 @@ impl Hat {
         let margin = precision * (gap * ((gap * (gap / 3.0 + 0.625) + 1.0 / 6.0) * precision + 0.5) + 1.0);
         let normal = -0.5 * (gap * precision) * gap;
         (gap < 0.5 * self.variance - 1.0).then_some((normal - margin, normal + margin))
+    }
+
+    /// The count that two uniforms propose, and the mass that it needs: 0 or ∞ where a bound decides.
+    #[inline(always)]
+    fn propose(&self, u: f64, v: f64) -> (f64, f64) {
+        let edge = 0.5 - (u - 0.5).abs();
+        let k = self.centre.0 + ((2.0 * self.a / edge + self.b) * (u - 0.5) + self.centre.1).floor();
+        let height = v * self.alpha / (self.a / (edge * edge) + self.b);
+        let ln_height = lane::ln_positive(height);
+        let (low, high) = self.ln_mass_bounds(k).unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
+        let is_under = (ln_height < low) | ((edge >= 0.07) & (v <= self.squeeze));
+        let is_over = (ln_height > high) | (k < 0.0) | (k > self.largest);
+        let undecided = if is_over { f64::INFINITY } else { height };
+        (k, if is_under { 0.0 } else { undecided })
+    }
+
+    /// Fills a block, making each draw's first proposal in a vector kernel.
+    fn fill(self, mass: &dyn Fn(f64) -> f64, rng: &mut dyn Rng, out: &mut [f64]) {
+        with_scratch::<false>(out.len(), |heights| {
+            prng::fill_uniform(rng, out);
+            prng::fill_uniform(rng, heights);
+            simd::vectorized(
+                #[inline(always)]
+                || {
+                    for (k, height) in out.iter_mut().zip(&mut *heights) {
+                        (*k, *height) = self.propose(*k, *height);
+                    }
+                },
+            );
+            for (k, &height) in out.iter_mut().zip(&*heights) {
+                if height > 0.0 && (height == f64::INFINITY || height > mass(*k)) {
+                    *k = self.draw(mass, rng);
+                }
+            }
+        });
     }
 
     /// One draw, where `mass` is scaled to be about 1 at the mode.
@@ -136,6 +176,15 @@ impl Poisson {
         }
     }
 
+    pub(super) fn fill(&self, rng: &mut dyn Rng, out: &mut [f64]) {
+        match self.method {
+            Method::Rejection(hat) if out.len() >= SHORT => {
+                hat.fill(&|k| Self::scaled_mass(self.mean, k), rng, out)
+            }
+            _ => out.fill_with(|| self.draw(rng)),
+        }
+    }
+
     /// The mass over the peak of the normal density with the same variance.
     fn scaled_mass(mean: f64, k: f64) -> f64 {
         gamma_kernel(k + 1.0, mean).value() * (TAU / mean).sqrt()
@@ -171,6 +220,18 @@ impl Binomial {
             })
         };
         Self { size, p, flipped: prob > 0.5, method }
+    }
+
+    pub(super) fn fill(&self, rng: &mut dyn Rng, out: &mut [f64]) {
+        match self.method {
+            Method::Rejection(hat) if out.len() >= SHORT => {
+                hat.fill(&|k| self.kernel(k) / self.kernel(hat.mode), rng, out);
+                if self.flipped {
+                    out.iter_mut().for_each(|rarer| *rarer = self.size - *rarer);
+                }
+            }
+            _ => out.fill_with(|| self.draw(rng)),
+        }
     }
 
     /// The mass at `k`, up to a constant factor.
