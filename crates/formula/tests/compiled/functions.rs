@@ -16,15 +16,16 @@ fn slope(mut f: impl FnMut(f64) -> f64) -> (f64, f64) {
     (fine + (fine - coarse) / 3.0, (fine - coarse).abs())
 }
 
-/// Returns false, having checked no derivative, where the formula is undefined or not smooth.
-fn agrees(text: &str, scope: &Scope, at: [f64; 2]) -> bool {
+/// Gives false, having checked no derivative, where the formula is undefined or not smooth.
+fn agrees(text: &str, scope: &Scope, at: [f64; 2]) -> Result<bool, String> {
     let mut f = function(text, scope);
     let (mut gradient, mut hessian) = ([0.0; 2], [0.0; 4]);
     let value = f.hessian(&at, &mut gradient, &mut hessian);
     let expected = scope.clone().constant("a", at[0]).constant("b", at[1]).number(&parsed(text));
-    let Some(expected) = expected.ok().filter(|value| value.abs() < 1e6) else { return false };
-    assert!((value - expected).abs() <= 1e-9 * expected.abs().max(1e-3), "{text}: {value}, not {expected}");
-    assert_eq!(value.to_bits(), f.value(&at).to_bits(), "{text}");
+    let Some(expected) = expected.ok().filter(|value| value.abs() < 1e6) else { return Ok(false) };
+    if (value - expected).abs() > 1e-9 * expected.abs().max(1e-3) || value != f.value(&at) {
+        return Err(format!("{text} at {at:?} is {value}, not {expected}"));
+    }
     let mut checks = Vec::new();
     for j in 0..2 {
         let moved = |h: f64| std::array::from_fn::<_, 2, _>(|i| at[i] + if i == j { h } else { 0.0 });
@@ -41,9 +42,18 @@ fn agrees(text: &str, scope: &Scope, at: [f64; 2]) -> bool {
     let smooth = checks.iter().all(|(_, (slope, error))| *error < 1e-4 * (1.0 + slope.abs()));
     for (exact, (slope, _)) in checks.into_iter().filter(|_| smooth) {
         let tolerance = 2e-6 * (1.0 + slope.abs()) + 1e-11 * value.abs();
-        assert!((exact - slope).abs() < tolerance, "{text} at {at:?}: {exact}, not {slope}");
+        if exact.is_nan() || (exact - slope).abs() > tolerance {
+            return Err(format!("{text} at {at:?} has the derivative {exact}, not {slope}"));
+        }
     }
-    smooth
+    Ok(smooth)
+}
+
+#[track_caller]
+fn assert_all_agree(texts: impl IntoIterator<Item = String>, scope: &Scope, at: [f64; 2]) {
+    let results = texts.into_iter().map(|text| (agrees(&text, scope, at), text));
+    let faults: Vec<_> = results.filter(|(result, _)| *result != Ok(true)).collect();
+    assert!(faults.is_empty(), "{faults:#?}");
 }
 
 #[test]
@@ -57,7 +67,7 @@ fn every_function_has_the_interpreters_value_and_the_right_derivatives() {
         "psigamma(a * b, 2)",
         "choose(9 * a, 3) + lchoose(7 * b, 2)",
         "ifelse(a > b, log(a - b), a^b)",
-        "(a - 2)^3 + (a - 2)^-2 + (-b)^101 / 1e9 + 2^a",
+        "(a - 2)^3 + (a - 2)^-2 + (-b / 1.3)^65 / 1e5 + 2^a",
         "7 * a %% b + b %/% a",
         "(0 < a <= b) + !(a == b) + (a != b & b > 9 | a < 1)",
         "sum(logpdf(Normal(a + [1, 2, 3], b), c(2, 3, b))) + mean([a, b]^2)",
@@ -65,17 +75,16 @@ fn every_function_has_the_interpreters_value_and_the_right_derivatives() {
     ];
     let texts = of_one.split(' ').map(|name| format!("{name}(a * b / 2)"));
     let texts = texts.chain(of_two.split(' ').map(|name| format!("{name}(a, b)")));
-    for text in texts.chain(others.map(str::to_owned)) {
-        assert!(agrees(&text, &Scope::new(), [0.62, 1.3]), "{text}");
-    }
+    assert_all_agree(texts.chain(others.map(str::to_owned)), &Scope::new(), [0.62, 1.3]);
 }
 
 #[test]
 fn functions_of_distributions_have_the_right_derivatives() {
-    let scope = copies();
-    let two = "Normal LogNormal Gamma Beta Weibull F Cauchy Logistic Laplace Gumbel Frechet Lomax InverseGamma \
+    let mut texts = Vec::new();
+    let two = "Normal Gamma Beta Weibull F Cauchy Logistic Laplace Gumbel Frechet Lomax InverseGamma \
                InverseGaussian Kumaraswamy NadarajahHaghighi Kw MyBeta MyGamma MyWeibull MyLomax MyLaplace";
     let others = [
+        "LogNormal(a, 1 / b)",
         "Uniform(-a, b)",
         "MyUniform(-a, b)",
         "Exponential(a)",
@@ -91,10 +100,8 @@ fn functions_of_distributions_have_the_right_derivatives() {
         let points = ["pdf", "logpdf", "cdf", "survival"].map(|name| format!("{name}({law}, a / 8)"));
         let quantiles = ["quantile", "upper_quantile"].map(|name| format!("{name}({law}, b / 20)"));
         let moments = ["mean", "sd"].map(|name| format!("{name}({law})"));
-        let moments = moments.iter().filter(|_| !law.starts_with("Cauchy"));
-        for text in points.iter().chain(&quantiles).chain(moments) {
-            assert!(agrees(text, &scope, [4.4, 5.5]), "{text}");
-        }
+        let moments = moments.into_iter().filter(|_| !law.starts_with("Cauchy"));
+        texts.extend(points.into_iter().chain(quantiles).chain(moments));
     }
     let counts = [
         "Poisson(a)",
@@ -108,10 +115,9 @@ fn functions_of_distributions_have_the_right_derivatives() {
     ];
     for law in counts {
         let points = ["pdf", "cdf", "survival"].map(|name| format!("{name}({law}, 3)"));
-        for text in points.into_iter().chain([format!("mean({law})"), format!("var({law})")]) {
-            assert!(agrees(&text, &scope, [4.4, 5.5]), "{text}");
-        }
+        texts.extend(points.into_iter().chain([format!("mean({law})"), format!("var({law})")]));
     }
+    assert_all_agree(texts, &copies(), [4.4, 5.5]);
 }
 
 fn random_formula(rng: &mut impl Rng, depth: usize) -> String {
@@ -145,13 +151,17 @@ fn random_formula(rng: &mut impl Rng, depth: usize) -> String {
 #[test]
 fn simplifying_random_formulas_changes_neither_values_nor_derivatives() {
     let mut rng = generator(0);
-    let checked = (0..1500).filter(|index| {
+    let results = (0..1500).filter_map(|index| {
         let text = random_formula(&mut rng, 1 + index % 4);
         let at = [(); 2].map(|()| 4.0 * prng::uniform(&mut rng) - 1.5);
         // A constant part may be undefined, which is refused.
-        Function::new(&parsed(&text), &Scope::new(), &["a", "b"]).is_ok() && agrees(&text, &Scope::new(), at)
+        Function::new(&parsed(&text), &Scope::new(), &["a", "b"])
+            .ok()
+            .map(|_| agrees(&text, &Scope::new(), at))
     });
-    assert!(checked.count() > 750);
+    let (checked, faults): (Vec<_>, Vec<_>) =
+        results.filter(|result| *result != Ok(false)).partition(Result::is_ok);
+    assert!(faults.is_empty() && checked.len() > 750, "{} checked: {faults:#?}", checked.len());
 }
 
 #[test]

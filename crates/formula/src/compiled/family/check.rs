@@ -122,7 +122,7 @@ impl CustomFamily {
 }
 
 /// A number to eight digits, which is enough to show an error of [`TOLERANCE`].
-fn figure(value: f64) -> String {
+pub(super) fn figure(value: f64) -> String {
     let rounded: f64 = format!("{value:.7e}").parse().unwrap_or(value);
     if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) {
         format!("{rounded}")

@@ -2,7 +2,7 @@
 
 use variates::sampling::NumericalInversion;
 
-use super::routines::LN_DENSITIES;
+use super::{check::figure, routines::LN_DENSITIES};
 use crate::compiled::{machine::Machine, source::Side};
 
 /// The table reaches at most so far on each side of the mode. Beyond it the mass function is integrated as a
@@ -43,7 +43,7 @@ impl Masses {
                 let mut masses = x.clone();
                 machine.transform(routine, theta, &mut masses);
                 if let Some((x, mass)) = x.iter().zip(&masses).find(|(_, mass)| **mass < 0.0) {
-                    return Err(format!("the mass must not be negative, but is {mass:.6e} at x = {x}"));
+                    return Err(format!("the mass must be at least 0, but is {} at {x}", figure(*mass)));
                 }
                 masses.iter_mut().for_each(|mass| *mass = if mass.is_finite() { *mass } else { 0.0 });
                 added[side] = masses.iter().sum();

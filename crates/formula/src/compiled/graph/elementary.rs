@@ -62,16 +62,18 @@ impl<'g> Term<'g> {
             Op::Unary(Unary::LnOneMinusExp, t) if t.range().upper <= 0.0 => Some(t),
             Op::Unary(Unary::LnNormalCdf, z) => Some((-z).unary(Unary::LnNormalCdf)),
             Op::Unary(Unary::Neg, a) => a.operand_of(Unary::Softplus).map(|t| -(-t).unary(Unary::Softplus)),
-            _ => self.through_select(Term::ln_one_minus_exp),
+            _ => None,
         }
     }
 
     pub fn one_minus_exp(self) -> Term<'g> {
-        self.other_tail().map_or_else(|| self.unary(Unary::OneMinusExp), Term::exp)
+        let simpler = self.other_tail().map(Term::exp).or_else(|| self.through_select(Term::one_minus_exp));
+        simpler.unwrap_or_else(|| self.unary(Unary::OneMinusExp))
     }
 
     pub fn ln_one_minus_exp(self) -> Term<'g> {
-        self.other_tail().unwrap_or_else(|| self.unary(Unary::LnOneMinusExp))
+        let simpler = self.other_tail().or_else(|| self.through_select(Term::ln_one_minus_exp));
+        simpler.unwrap_or_else(|| self.unary(Unary::LnOneMinusExp))
     }
 
     pub fn abs(self) -> Term<'g> {

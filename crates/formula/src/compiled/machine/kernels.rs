@@ -4,19 +4,20 @@ use std::mem::take;
 
 use numerics::{
     lane,
+    simd::LANES,
     vector::{sum_by, sum_ln_by, sum_pairs_by},
 };
 
-use super::{Memory, PADDING, Slot, Step, Sum};
+use super::{Memory, PADDING, Slot, Step, Sum, lanes};
 use crate::compiled::graph::{Binary, Unary, ln_complement};
 
 /// A running product leaves each logarithm an absolute error of 2⁻⁵³. Where their mean size is below
 /// this, that is too large a share, and they are taken one by one.
-const SMALL_LOGARITHMS: f64 = 1.0 / 256.0;
+pub(super) const SMALL_LOGARITHMS: f64 = 1.0 / 256.0;
 
 /// An operand of a row step.
 #[derive(Clone, Copy)]
-enum Operand<'a> {
+pub(super) enum Operand<'a> {
     Scalar(f64),
     Rows(&'a [f64]),
 }
@@ -46,6 +47,13 @@ impl Memory {
     pub(super) fn row_step(&mut self, step: &Step, start: usize, rows: usize) {
         let padded = rows.next_multiple_of(PADDING);
         let to = match *step {
+            Step::Total { sum, to, a, b } if self.width > 1 => {
+                let parts = lanes::total(sum, self.read(a, start, rows), self.read(b, start, rows));
+                let totals = self.lanes(to);
+                self.scalars.as_chunks_mut().0[to] =
+                    std::array::from_fn::<_, LANES, _>(|i| totals[i] + parts[i]);
+                return;
+            }
             Step::Total { sum, to, a, b } => {
                 self.scalars[to] += total(sum, self.read(a, start, rows), self.read(b, start, rows));
                 return;
@@ -57,8 +65,8 @@ impl Memory {
             | Step::ExpPair { to, .. }
             | Step::Splat { to, .. } => to,
         };
-        let mut buffer = take(&mut self.buffers[to]);
-        let out = &mut buffer[self.offset(to, start)..][..padded];
+        let (offset, mut buffer) = (self.offset(to, start), take(&mut self.buffers[to]));
+        let out = &mut buffer[offset..][..padded];
         match *step {
             Step::Unary { op, a, .. } => unary(op, out, self.read(a, start, padded)),
             Step::Binary { op, a, b, .. } => {
@@ -69,14 +77,12 @@ impl Memory {
                 select(out, read(test), read(yes), read(no));
             }
             Step::ExpPair { complement, a, .. } => {
-                let mut other = take(&mut self.buffers[complement]);
-                exp_pair(
-                    out,
-                    &mut other[self.offset(complement, start)..][..padded],
-                    self.read(a, start, padded),
-                );
+                let (offset, mut other) =
+                    (self.offset(complement, start), take(&mut self.buffers[complement]));
+                exp_pair(out, &mut other[offset..][..padded], self.read(a, start, padded));
                 self.buffers[complement] = other;
             }
+            Step::Splat { scalar, .. } if self.width > 1 => out.as_chunks_mut().0.fill(self.lanes(scalar)),
             Step::Splat { scalar, .. } => out.fill(self.scalars[scalar]),
             Step::Call { evaluator, output, ref operands, .. } => {
                 self.call(evaluator, output, operands, start, &mut out[..rows]);
@@ -116,16 +122,8 @@ fn map(out: &mut [f64], a: &[f64], f: impl Fn(f64) -> f64) {
     }
 }
 
-/// A closure that is sure to be compiled for the instruction set of its kernel.
-macro_rules! inlined {
-    ($($closure:tt)*) => {
-        #[inline(always)]
-        $($closure)*
-    };
-}
-
 #[inline(always)]
-fn unary(op: Unary, out: &mut [f64], a: &[f64]) {
+pub(super) fn unary(op: Unary, out: &mut [f64], a: &[f64]) {
     macro_rules! kernels {
         ($($name:ident)*) => {
             match op {
@@ -139,15 +137,15 @@ fn unary(op: Unary, out: &mut [f64], a: &[f64]) {
     }
     kernels!(Neg Recip Sqrt Abs Sign Floor Exp Ln Ln1p OneMinusExp);
     // The gamma functions' kernels are for positive arguments.
-    for (out, &x) in out.iter_mut().zip(a) {
-        if x <= 0.0 {
+    if a.iter().fold(false, |any, &x| any | (x <= 0.0)) {
+        for (out, &x) in out.iter_mut().zip(a).filter(|(_, x)| **x <= 0.0) {
             *out = op.fold(x);
         }
     }
 }
 
 #[inline(always)]
-fn binary(op: Binary, out: &mut [f64], a: Operand<'_>, b: Operand<'_>) {
+pub(super) fn binary(op: Binary, out: &mut [f64], a: Operand<'_>, b: Operand<'_>) {
     macro_rules! kernels {
         ($($name:ident)*) => {
             match op {
@@ -177,7 +175,7 @@ fn zip_rows(out: &mut [f64], a: &[f64], b: &[f64], f: impl Fn(f64, f64) -> f64) 
 }
 
 #[inline(always)]
-fn select(out: &mut [f64], test: &[f64], yes: &[f64], no: &[f64]) {
+pub(super) fn select(out: &mut [f64], test: &[f64], yes: &[f64], no: &[f64]) {
     for ((out, &test), (&yes, &no)) in out.iter_mut().zip(test).zip(yes.iter().zip(no)) {
         *out = if test != 0.0 { yes } else { no };
     }

@@ -1,12 +1,22 @@
 //! A register machine for graphs. Terms of the data alone are computed when a sample is loaded, terms of
 //! the parameters alone once per evaluation, and the rest in blocks of rows on the vector kernels.
 
+/// A closure that is sure to be compiled for the instruction set of its kernel.
+macro_rules! inlined {
+    ($($closure:tt)*) => {
+        #[inline(always)]
+        $($closure)*
+    };
+}
+
 mod kernels;
+mod lanes;
 mod schedule;
 
 use std::sync::Arc;
 
-use numerics::simd::vectorized;
+pub(super) use lanes::{LaneMachine, Lanes};
+use numerics::simd::{LANES, vectorized};
 
 use super::{
     graph::{Binary, Term, Unary},
@@ -16,7 +26,10 @@ use super::{
 /// Rows are taken so many at a time, so that the registers stay in the first-level cache.
 pub(super) const BLOCK: usize = 256;
 /// Blocks are padded to a multiple of this, which spares the kernels their scalar remainders.
-const PADDING: usize = 4;
+const PADDING: usize = LANES;
+
+/// The values in a cache line.
+const LINE: usize = 8;
 
 /// Where a value is: an index among the scalars, or among the buffers.
 #[derive(Clone, Copy)]
@@ -85,6 +98,8 @@ enum Sum {
 struct Pass {
     scalars: Vec<Step>,
     totals: Vec<usize>,
+    /// In lanes, the buffers in which scalars are repeated for the whole trip, and those scalars.
+    spreads: Vec<(usize, usize)>,
     rows: Vec<Step>,
     /// The buffers handed to the caller after each block.
     outputs: Vec<usize>,
@@ -128,11 +143,15 @@ pub(super) struct Machine {
     memory: Memory,
 }
 
+/// A clone's buffers may skip other values, so it must be loaded anew.
 #[derive(Clone)]
 struct Memory {
+    /// The number of samples that are run at once: 1 or [`LANES`]. Each scalar and each row has so many values.
+    width: usize,
     scalars: Vec<f64>,
     buffers: Vec<Vec<f64>>,
     stored: usize,
+    /// The number of values in a column.
     rows: usize,
     evaluators: Vec<Evaluator>,
 }
@@ -155,8 +174,12 @@ impl<'a> Block<'a> {
 impl Machine {
     /// Compiles routines of `parameters` parameters, which are then called by their place in the list.
     pub fn compile(parameters: usize, routines: &[Outputs<'_>]) -> Machine {
-        let code = schedule::compile(parameters, routines);
+        Machine::of(schedule::compile(parameters, routines), 1)
+    }
+
+    fn of(code: Code, width: usize) -> Machine {
         let memory = Memory {
+            width,
             scalars: code.scalars.clone(),
             buffers: vec![Vec::new(); code.buffers],
             stored: code.stored,
@@ -165,6 +188,8 @@ impl Machine {
         };
         let mut machine = Machine { code: Arc::new(code), memory };
         machine.load(0, |_, _| {});
+        // With no rows the buffers go unread, and a clone need not allocate them.
+        machine.memory.buffers.iter_mut().for_each(Vec::clear);
         machine
     }
 
@@ -173,18 +198,19 @@ impl Machine {
         let (code, memory) = (&*self.code, &mut self.memory);
         let padded = rows.next_multiple_of(PADDING);
         for (index, buffer) in memory.buffers.iter_mut().enumerate() {
-            let length = if index < code.stored { padded } else { padded.min(BLOCK) };
+            let length = LINE + if index < code.stored { padded } else { padded.min(BLOCK) };
             if buffer.len() < length {
                 buffer.resize(length, 0.0);
             }
         }
         for (&column, buffer) in code.columns.iter().zip(&mut memory.buffers) {
-            let (values, padding) = buffer[..padded].split_at_mut(rows);
+            let skipped = before_line(buffer);
+            let (values, padding) = buffer[skipped..][..padded].split_at_mut(rows);
             fill(column, values);
             padding.fill(values.last().copied().unwrap_or(0.0));
         }
         memory.rows = rows;
-        memory.scalars[0] = rows as f64;
+        memory.scalars[..memory.width].fill((rows / memory.width) as f64);
         memory.run(&code.load, &mut |_| {});
     }
 
@@ -250,18 +276,19 @@ impl Machine {
     }
 }
 
+/// The values that a buffer skips, so that no vector straddles two cache lines.
+#[inline(always)]
+fn before_line(buffer: &[f64]) -> usize {
+    buffer.as_ptr().addr().wrapping_neg() / size_of::<f64>() % LINE
+}
+
 impl Memory {
     fn run(&mut self, routine: &Routine, take: &mut dyn FnMut(Block<'_>)) {
         vectorized(
             #[inline(always)]
             || {
                 for pass in &routine.passes {
-                    for step in &pass.scalars {
-                        self.scalar_step(step);
-                    }
-                    for &total in &pass.totals {
-                        self.scalars[total] = 0.0;
-                    }
+                    self.begin(pass);
                     if pass.rows.is_empty() && pass.outputs.is_empty() {
                         continue;
                     }
@@ -281,10 +308,31 @@ impl Memory {
         );
     }
 
+    /// The steps before a trip over the rows.
+    #[inline(always)]
+    fn begin(&mut self, pass: &Pass) {
+        if self.width == 1 {
+            for step in &pass.scalars {
+                self.scalar_step(step);
+            }
+            pass.totals.iter().for_each(|&total| self.scalars[total] = 0.0);
+            return;
+        }
+        for step in &pass.scalars {
+            self.lane_step(step);
+        }
+        pass.totals.iter().for_each(|&total| self.scalars.as_chunks_mut().0[total] = [0.0; LANES]);
+        for &(buffer, scalar) in &pass.spreads {
+            let (lanes, buffer) = (self.lanes(scalar), &mut self.buffers[buffer]);
+            let skipped = before_line(buffer);
+            buffer[skipped..][..self.rows.min(BLOCK)].as_chunks_mut().0.fill(lanes);
+        }
+    }
+
     /// Where the block that begins at row `start` lies in a buffer.
     #[inline(always)]
     fn offset(&self, buffer: usize, start: usize) -> usize {
-        if buffer < self.stored { start } else { 0 }
+        before_line(&self.buffers[buffer]) + if buffer < self.stored { start } else { 0 }
     }
 
     #[inline(always)]

@@ -6,13 +6,14 @@ mod likelihood;
 mod moments;
 mod names;
 mod options;
+mod refit;
 mod routines;
 mod simulate;
 mod starts;
 
 use std::{
     fmt,
-    sync::{Arc, Mutex, PoisonError},
+    sync::{Arc, Mutex, OnceLock, PoisonError},
 };
 
 use inference::{Estimator, FamilyModel, Mle, Model, Parameter};
@@ -23,7 +24,7 @@ pub use options::{ModelOptions, Setting};
 use starts::Role;
 use variates::{Family, Univariate};
 
-use super::{Part, graph::Graph, source::Source};
+use super::{Part, graph::Graph, machine::LaneMachine, source::Source};
 use crate::{Binding, Error, Expr, Result, Scope};
 
 /// The most parameters that a model may have, since the code for its Hessian grows as their square.
@@ -72,6 +73,7 @@ struct Shared {
     /// The family and its known arguments, if the others are the parameters and nothing else is special.
     plain: Option<(Family, Vec<Option<f64>>)>,
     compiled: routines::Compiled,
+    refit: OnceLock<Option<LaneMachine>>,
 }
 
 impl Shared {
@@ -190,6 +192,7 @@ impl ModelFormula {
             has_user_family,
             plain: None,
             compiled: Default::default(),
+            refit: OnceLock::new(),
         };
         Ok(ModelFormula(Arc::new(shared.study().map_err(Part::Law.blame())?)))
     }
@@ -222,7 +225,7 @@ impl ModelFormula {
         match (method, self.family_model()) {
             (Some(method), _) => Box::new(Mle::new(self.model()).optimizer(method)),
             (None, Some(model)) => model.mle(),
-            (None, None) => Box::new(Mle::new(Likelihood::new(&self.0))),
+            (None, None) => Box::new(refit::Refit::new(Likelihood::new(&self.0))),
         }
     }
 

@@ -47,10 +47,19 @@ pub(super) struct Row<'g> {
 impl Shared {
     /// The terms of a row whose inputs are columns, or else with the covariates as further parameters.
     pub(super) fn row<'g>(&self, graph: &'g Graph, one_row: bool) -> Result<Row<'g>> {
-        let k = self.parameters.len();
-        let parameter =
-            |(i, p): (usize, &inference::Parameter)| graph.parameter(i, Range::open(p.lower, p.upper));
-        let theta: Vec<Term> = self.parameters.iter().enumerate().map(parameter).collect();
+        let parameters = self.parameters.iter().enumerate();
+        let theta = parameters.map(|(i, p)| graph.parameter(i, Range::open(p.lower, p.upper)));
+        self.row_at(graph, theta.collect(), one_row)
+    }
+
+    /// As [`row`](Self::row), with these terms for the parameters.
+    pub(super) fn row_at<'g>(
+        &self,
+        graph: &'g Graph,
+        theta: Vec<Term<'g>>,
+        one_row: bool,
+    ) -> Result<Row<'g>> {
+        let k = theta.len();
         let input =
             |i| if one_row { graph.parameter(k + i - 1, Range::ALL) } else { graph.column(i, Range::ALL) };
         let names = self.parameters.iter().map(|parameter| parameter.name.as_str());
@@ -73,10 +82,7 @@ impl Shared {
         let mut derivatives = Derivatives::by(&row.theta);
         let routines = match kind {
             Kind::Likelihood => {
-                let (moving, fixed): (Vec<Term>, _) =
-                    row.tests().into_iter().partition(|test| test.stage().parameters);
-                let (rejected, sum) = (row.failures(&fixed), graph.total(row.ln_likelihood()));
-                let value = (rejected + row.failures(&moving)).select(IMPOSSIBLE, sum);
+                let (value, sum, rejected) = row.likelihood();
                 let mut outputs = |order| [&[value], &derivatives.up_to(sum, order)[1..]].concat();
                 [outputs(0), outputs(1), outputs(2), vec![rejected]].map(Outputs::Scalars).into()
             }
@@ -109,6 +115,14 @@ impl Shared {
 }
 
 impl<'g> Row<'g> {
+    /// The log-likelihood; its formula where every row is possible; and the count of rows that never are.
+    pub fn likelihood(&self) -> (Term<'g>, Term<'g>, Term<'g>) {
+        let (moving, fixed): (Vec<Term>, _) =
+            self.tests().into_iter().partition(|test| test.stage().parameters);
+        let (rejected, sum) = (self.failures(&fixed), self.graph.total(self.ln_likelihood()));
+        ((rejected + self.failures(&moving)).select(IMPOSSIBLE, sum), sum, rejected)
+    }
+
     /// The row's term of the log-likelihood, where its tests hold.
     fn ln_likelihood(&self) -> Term<'g> {
         let observed = self.source.ln_density_inside(self.graph, self.response, &self.arguments);
