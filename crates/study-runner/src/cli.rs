@@ -30,6 +30,8 @@ pub struct Cli {
     pub scenario: Option<ScenarioArguments>,
     #[command(flatten)]
     pub run: commands::run::Arguments,
+    #[command(flatten)]
+    pub part: commands::run::Part,
 }
 
 #[derive(Debug, Subcommand)]
@@ -38,6 +40,12 @@ pub enum Command {
     Check(commands::check::Arguments),
     /// Show one replication's data and fits
     Replay(commands::replay::Arguments),
+    /// Make a result folder's tables and report again from what it stores
+    Report(commands::report::Arguments),
+    /// Join the result folders of shards
+    Merge(commands::merge::Arguments),
+    /// Run a simulation on a cluster, as an array of shards and a merge
+    Submit(Box<commands::submit::Arguments>),
     /// Fit models to a data file, with no scenario
     Fit(Box<commands::fit::Arguments>),
     /// Print a formula's value in full precision
@@ -71,8 +79,13 @@ impl ScenarioArguments {
         self.set.iter().cloned().chain(seed).chain(replications).collect()
     }
 
+    /// The folder that the scenario's data file is relative to.
+    pub fn folder(&self) -> &Path {
+        self.file.parent().unwrap_or(Path::new(""))
+    }
+
     pub fn load(&self) -> Result<Study> {
-        let folder = files::Folder(self.file.parent().unwrap_or(Path::new("")));
+        let folder = files::Folder(self.folder());
         Ok(Study::load(&files::read_scenario(&self.file)?, &self.overrides(), &folder)?)
     }
 }

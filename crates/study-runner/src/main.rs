@@ -6,9 +6,14 @@ mod cli;
 mod commands;
 mod error;
 mod files;
+mod folder;
 mod frames;
+mod interrupt;
 mod results;
+mod shard;
 mod shipped;
+mod slurm;
+mod store;
 mod terminal;
 
 use std::process::ExitCode;
@@ -37,9 +42,12 @@ fn check_environment() -> Result<()> {
 
 fn dispatch(cli: Cli) -> Result<()> {
     match cli.command {
-        None => commands::run::run(&cli.scenario.unwrap_or_default(), &cli.run),
+        None => commands::run::run(&cli.scenario.unwrap_or_default(), &cli.run, &cli.part),
         Some(Command::Check(arguments)) => commands::check::run(&arguments),
         Some(Command::Replay(arguments)) => commands::replay::run(&arguments),
+        Some(Command::Report(arguments)) => commands::report::run(&arguments),
+        Some(Command::Merge(arguments)) => commands::merge::run(&arguments),
+        Some(Command::Submit(arguments)) => commands::submit::run(&arguments),
         Some(Command::Fit(arguments)) => commands::fit::run(&arguments),
         Some(Command::Eval(arguments)) => commands::eval::run(&arguments),
         Some(Command::New(arguments)) => commands::new::run(&arguments),

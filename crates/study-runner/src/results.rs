@@ -1,29 +1,68 @@
-//! The files of a result folder.
+//! What a run prints, and the files of its result folder.
 
 use std::{
     fs,
     io::{self, Write},
-    path::Path,
     time::Instant,
 };
 
 use serde::Serialize;
 use study_engine::{
-    STREAM_VERSION, Store, Study,
-    output::{Frame, Outcome},
+    Problem, Study,
+    output::{Frame, JobKind, Outcome},
 };
-use study_report::Tables;
+use study_report::{Report, Tables};
 
-use crate::{error::cannot, files::write_whole, frames};
+use crate::{
+    Error, Result,
+    folder::{RUN, ResultFolder, Staged},
+    frames,
+    store::{FORMAT_VERSION, FileStore, Manifest, resolve},
+    terminal,
+};
 
-/// The version of the result files' format.
-const FORMAT_VERSION: u32 = 1;
+pub const SUMMARY: &str = "summary.csv";
+const REPLICATIONS: &str = "replications.parquet";
+const DRAWS: &str = "draws.parquet";
 
-/// When a run began, and how long it computed.
+/// The files that a run of `study` is known beforehand to write.
+pub fn names(study: &Study) -> Vec<&'static str> {
+    let details = match study.scenario().kind() {
+        JobKind::Simulation => Some(REPLICATIONS),
+        JobKind::Sample => Some(DRAWS),
+        _ => None,
+    };
+    [SUMMARY, "summary.parquet", "summary.md", "summary.tex", "report.html", RUN]
+        .into_iter()
+        .chain(details)
+        .collect()
+}
+
+/// The error of a disk that failed in the middle of a simulation.
+pub fn resumable(error: io::Error) -> Error {
+    let help = "what was stored is safe; once this is put right, the same command goes on from there";
+    Error::Other(Problem::new(error.to_string()).help(help))
+}
+
+/// When a run began, and what it computed.
 #[derive(Clone, Copy)]
-pub struct Timing {
+pub struct Effort {
     pub started: Instant,
     pub computing_seconds: f64,
+    /// For a simulation, how often a method was applied to a sample.
+    pub fits: u64,
+}
+
+impl Effort {
+    /// That of a run which began at `started` and computed nothing.
+    pub fn none(started: Instant) -> Self {
+        Self { started, computing_seconds: 0.0, fits: 0 }
+    }
+
+    /// The time since the run began.
+    pub fn elapsed(self) -> String {
+        terminal::duration(self.started.elapsed().as_secs_f64())
+    }
 }
 
 /// `run.json`.
@@ -38,80 +77,123 @@ struct Run<'a> {
     notes: &'a [String],
     threads: usize,
     instruction_set: String,
+    fits_computed: Option<u64>,
+    peak_memory_mb: Option<u64>,
     seconds: Seconds,
 }
 
 #[derive(Serialize)]
 struct Seconds {
     computing: f64,
+    storing: Option<f64>,
     total: f64,
+}
+
+/// The most memory that the process has held, where the system tells.
+fn peak_memory_mb() -> Option<u64> {
+    let status = fs::read_to_string("/proc/self/status").ok()?;
+    let kibibytes: u64 = status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse().ok()?;
+    Some((kibibytes * 1024).div_ceil(1_000_000))
 }
 
 /// A finished or interrupted run.
 pub struct Results<'a> {
     pub study: &'a Study,
+    pub manifest: &'a Manifest,
     pub outcome: &'a Outcome,
-    pub tables: &'a Tables,
     /// The replications of a simulation.
-    pub store: &'a dyn Store,
-    pub timing: Timing,
+    pub store: Option<&'a FileStore>,
+    pub effort: Effort,
 }
 
 impl Results<'_> {
-    /// Writes each file whole or not at all, and `run.json` last.
-    pub fn write(&self, folder: &Path) -> io::Result<()> {
-        fs::create_dir_all(folder).map_err(cannot("create", folder))?;
+    pub fn tables(&self) -> Tables {
+        Tables::new(self.study.scenario().title(), self.outcome, self.study.layout())
+    }
+
+    /// Prints the tables and then what `more` prints, and writes `folder`.
+    pub fn deliver(&self, folder: &ResultFolder, more: impl FnOnce(&Outcome) -> Result<()>) -> Result<()> {
+        let tables = self.tables();
+        let printed = terminal::print_tables(&tables).and_then(|()| more(self.outcome));
+        terminal::remarks(self.outcome);
+        let files = self.stage(folder, &tables);
+        let files = files.map_err(if self.store.is_some() { resumable } else { Error::from })?;
+        if let Some(kept) = folder.publish(&files)? {
+            terminal::message(&format!("The earlier results that these replace are in {}", kept.display()));
+        }
+        let (time, kind) = (self.effort.elapsed(), if self.outcome.partial { "partial " } else { "" });
+        terminal::message(&format!("Done in {time}. The {kind}results are in {}", folder.path().display()));
+        printed
+    }
+
+    /// The files that are plain text, each with its path in the folder.
+    fn texts(&self, tables: &Tables) -> Vec<(String, String)> {
+        let mut texts = Report::new(self.study, self.outcome, tables).files();
+        texts.extend([
+            ("summary.md".to_owned(), tables.markdown()),
+            ("summary.tex".to_owned(), tables.latex()),
+        ]);
+        texts
+    }
+
+    fn stage(&self, folder: &ResultFolder, tables: &Tables) -> io::Result<Vec<Staged>> {
         let (summaries, details) =
-            rayon::join(|| self.write_summaries(folder), || self.write_details(folder));
-        summaries.and(details)?;
-        write_whole(&folder.join("run.json"), |file| {
+            rayon::join(|| self.stage_summaries(folder, tables), || self.stage_details(folder));
+        let mut files = summaries?;
+        files.extend(details?);
+        files.push(folder.stage(RUN, |file| {
             serde_json::to_writer_pretty(&mut *file, &self.run())?;
             writeln!(file)
-        })
+        })?);
+        Ok(files)
     }
 
-    fn write_summaries(&self, folder: &Path) -> io::Result<()> {
-        write_whole(&folder.join("summary.csv"), |file| frames::write_csv(file, &self.outcome.summary))?;
-        write_frame(&folder.join("summary.parquet"), &self.outcome.summary)?;
-        write_whole(&folder.join("summary.md"), |file| file.write_all(self.tables.markdown().as_bytes()))?;
-        write_whole(&folder.join("summary.tex"), |file| file.write_all(self.tables.latex().as_bytes()))
-    }
-
-    fn write_details(&self, folder: &Path) -> io::Result<()> {
-        if let Some(draws) = &self.outcome.draws {
-            write_frame(&folder.join("draws.parquet"), draws)?;
+    fn stage_summaries(&self, folder: &ResultFolder, tables: &Tables) -> io::Result<Vec<Staged>> {
+        let summary = &self.outcome.summary;
+        let mut files = vec![
+            folder.stage(SUMMARY, |file| frames::write_csv(file, summary))?,
+            stage_frame(folder, "summary.parquet", summary)?,
+        ];
+        for (name, text) in self.texts(tables) {
+            files.push(folder.stage(&name, |file| file.write_all(text.as_bytes()))?);
         }
-        let Some(simulation) = self.study.simulation() else { return Ok(()) };
-        write_whole(&folder.join("replications.parquet"), |file| {
+        Ok(files)
+    }
+
+    fn stage_details(&self, folder: &ResultFolder) -> io::Result<Option<Staged>> {
+        let Some((simulation, store)) = self.study.simulation().zip(self.store) else {
+            return self.outcome.draws.as_ref().map(|draws| stage_frame(folder, DRAWS, draws)).transpose();
+        };
+        let staged = folder.stage(REPLICATIONS, |file| {
             frames::write_parquet(file, &simulation.empty_replications(), |write| {
-                simulation.each_replications(self.store, |frame| write(&frame))
+                simulation.each_replications(store, |frame| write(&frame))
             })
-        })
+        });
+        staged.map(Some)
     }
 
     fn run(&self) -> Run<'_> {
-        let mut scenario = self.study.scenario().to_json();
-        if let Some(simulation) = self.study.simulation() {
-            scenario["replications"] = simulation.replications().into();
-        }
         Run {
             program_version: env!("CARGO_PKG_VERSION"),
             format_version: FORMAT_VERSION,
-            stream_version: STREAM_VERSION,
-            scenario,
+            stream_version: self.manifest.stream_version,
+            scenario: resolve(self.study),
             partial: self.outcome.partial,
             warnings: &self.outcome.warnings,
             notes: &self.outcome.notes,
             threads: rayon::current_num_threads(),
             instruction_set: numerics::simd::level().to_string(),
+            fits_computed: self.store.map(|_| self.effort.fits),
+            peak_memory_mb: peak_memory_mb(),
             seconds: Seconds {
-                computing: self.timing.computing_seconds,
-                total: self.timing.started.elapsed().as_secs_f64(),
+                computing: self.effort.computing_seconds,
+                storing: self.store.map(FileStore::seconds),
+                total: self.effort.started.elapsed().as_secs_f64(),
             },
         }
     }
 }
 
-fn write_frame(path: &Path, frame: &Frame) -> io::Result<()> {
-    write_whole(path, |file| frames::write_parquet(file, frame, |write| write(frame)))
+fn stage_frame(folder: &ResultFolder, name: &str, frame: &Frame) -> io::Result<Staged> {
+    folder.stage(name, |file| frames::write_parquet(file, frame, |write| write(frame)))
 }

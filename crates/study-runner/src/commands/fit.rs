@@ -11,7 +11,7 @@ use study_report::Tables;
 use toml::{Table, Value};
 
 use super::run;
-use crate::{Result, files::Folder, terminal};
+use crate::{Result, files::Folder, store::Manifest, terminal};
 
 #[derive(Debug, Args)]
 pub struct Arguments {
@@ -152,7 +152,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         &Folder(Path::new("")),
     )?;
     let folder = arguments.run.folder(Path::new(if arguments.data == "-" { "fit" } else { &arguments.data }));
-    run::execute(&study, &folder, started, |outcome| {
+    let manifest = Manifest::new(&study, Path::new(""));
+    run::execute(&study, &manifest, &folder, started, |outcome| {
         let ranking = ranking(&outcome.summary);
         if ranking.summary.rows() < 2 {
             return Ok(());

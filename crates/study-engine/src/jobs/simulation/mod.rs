@@ -2,6 +2,7 @@
 
 mod charts;
 mod columns;
+mod encoding;
 mod plan;
 mod precision;
 mod replay;
@@ -102,6 +103,11 @@ impl Simulation<'_> {
     /// The key of each method in `cell`. Two methods that compute the same have the same key.
     pub fn keys(self, cell: usize) -> Vec<Key> {
         self.plan.cells[cell].iter().map(|series| series.key).collect()
+    }
+
+    /// The replications of `cell` that `share` may include.
+    pub fn range(self, cell: usize, share: Share) -> Range<u64> {
+        share.range(cell, self.plan)
     }
 
     /// Computes, on the current rayon pool, what `store` lacks of `share`. It stops early if cancelled.

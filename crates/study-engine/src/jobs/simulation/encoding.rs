@@ -1,0 +1,84 @@
+//! A record as stored bytes. `docs/stored-format.md` fixes the layout.
+
+use bootstrap::Fallback;
+use inference::Failure;
+
+use crate::Record;
+
+/// The first byte has a bit for each of the six figures that follows it, and then these.
+const OUTSIDE_RANGE: u8 = 1 << 6;
+const HAS_REMARKS: u8 = 1 << 7;
+
+const FALLBACKS: [Fallback; 4] = [
+    Fallback::NoVariation,
+    Fallback::NoAcceleration,
+    Fallback::ZeroStandardErrors,
+    Fallback::ExtremeReplicate,
+];
+
+impl Record {
+    /// Appends `records` to `out`. A figure that the method does not give takes no room.
+    pub fn encode(records: &[Self], out: &mut Vec<u8>) {
+        for record in records {
+            let flags = out.len();
+            out.push(if record.outside_range { OUTSIDE_RANGE } else { 0 });
+            for (bit, figure) in record.figures().into_iter().enumerate() {
+                if !figure.is_nan() {
+                    out[flags] |= 1 << bit;
+                    out.extend_from_slice(&figure.to_le_bytes());
+                }
+            }
+            let codes = [record.failure.map(Failure::code), record.fallback.map(Fallback::code)];
+            let counts = [record.redraws, record.resample_redraws];
+            if codes != [None; 2] || counts != [0; 2] {
+                out[flags] |= HAS_REMARKS;
+                for code in codes.map(Option::unwrap_or_default) {
+                    out.push(code.len() as u8);
+                    out.extend_from_slice(code.as_bytes());
+                }
+                out.extend(counts.into_iter().flat_map(u32::to_le_bytes));
+            }
+        }
+    }
+
+    /// Appends to `out` the records that [`encode`](Self::encode) wrote; `None` if `bytes` are something else.
+    pub fn decode(mut bytes: &[u8], out: &mut Vec<Self>) -> Option<()> {
+        while !bytes.is_empty() {
+            let [flags] = take(&mut bytes)?;
+            let mut figures = [f64::NAN; 6];
+            for (bit, figure) in figures.iter_mut().enumerate() {
+                if flags & (1 << bit) != 0 {
+                    *figure = f64::from_le_bytes(take(&mut bytes)?);
+                }
+            }
+            let [estimate, se, estimated_bias, lower, upper, p_value] = figures;
+            let outside_range = flags & OUTSIDE_RANGE != 0;
+            let mut record =
+                Self { estimate, se, estimated_bias, lower, upper, p_value, outside_range, ..Self::EMPTY };
+            if flags & HAS_REMARKS != 0 {
+                record.failure = take_code(&mut bytes, Failure::from_code)?;
+                record.fallback =
+                    take_code(&mut bytes, |code| FALLBACKS.into_iter().find(|f| f.code() == code))?;
+                record.redraws = u32::from_le_bytes(take(&mut bytes)?);
+                record.resample_redraws = u32::from_le_bytes(take(&mut bytes)?);
+            }
+            out.push(record);
+        }
+        Some(())
+    }
+}
+
+fn take<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
+    let (taken, rest) = bytes.split_first_chunk()?;
+    *bytes = rest;
+    Some(*taken)
+}
+
+/// What the next code stands for; `Some(None)` if it is empty.
+fn take_code<T>(bytes: &mut &[u8], meaning: fn(&str) -> Option<T>) -> Option<Option<T>> {
+    let [length] = take(bytes)?;
+    match str::from_utf8(bytes.split_off(..usize::from(length))?).ok()? {
+        "" => Some(None),
+        code => meaning(code).map(Some),
+    }
+}
