@@ -141,6 +141,16 @@ pub fn exp_m1(x: f64) -> f64 {
     if k == 0.0 { p } else { value }
 }
 
+/// [`exp`] and [`exp_m1`] of one number, to the same bits, for little more than the cost of one.
+#[inline(always)]
+pub fn exp_and_exp_m1(x: f64) -> (f64, f64) {
+    let (k, p) = exp_parts(x, -746.0);
+    let half = k.mul_add(0.5, ROUNDER) - ROUNDER;
+    let (scale, half_scale) = (two_to(half), two_to(if k < -60.0 { -61.0 } else { k - 1.0 }));
+    let less_one = 2.0 * p.mul_add(half_scale, half_scale - 0.5);
+    (p.mul_add(scale, scale) * two_to(k - half), if k == 0.0 { p } else { less_one })
+}
+
 /// From here up, the asymptotic series of ln Γ and its derivatives reach full precision.
 const ASYMPTOTIC: f64 = 10.0;
 

@@ -1,6 +1,7 @@
-//! The language of formulas, through the crate's public interface.
+//! Formulas, through the crate's public interface.
 
 mod against_r;
+mod compiled;
 mod draws;
 mod estimator;
 mod manual;

@@ -52,6 +52,14 @@ fn elementary_kernels_are_within_two_ulps_and_equal_on_every_level() {
 }
 
 #[test]
+fn the_pair_of_exponentials_has_the_bits_of_each() {
+    for x in arguments() {
+        let (exp, exp_m1) = lane::exp_and_exp_m1(x);
+        assert_eq!((ulps_apart(exp, lane::exp(x)), ulps_apart(exp_m1, lane::exp_m1(x))), (0, 0), "{x}");
+    }
+}
+
+#[test]
 fn gamma_functions_agree_with_mpmath() {
     for line in include_str!("../reference/lane_gamma.csv").lines() {
         let row: Vec<f64> = line.split(',').map(|cell| cell.parse().unwrap()).collect();

@@ -83,7 +83,10 @@ impl CustomFamily {
         })
     }
 
-    /// [Checks](Self::check) each use in `expr` of a family of this type whose arguments are constants of `scope`.
+    /// [Checks](Self::check) each use in `expr` of a family of this type.
+    ///
+    /// For an argument that is not a constant of `scope`, as in a regression, two ordinary values stand in, and
+    /// the family is refused only if it fails at both.
     ///
     /// # Errors
     /// The first that fails, with the name of its family. Mistakes in `expr` itself are left to whatever
@@ -95,10 +98,23 @@ impl CustomFamily {
         for call in calls {
             let Ok(Distribution::User { family, arguments }) = scope.resolve(call) else { continue };
             let Some(family) = (&*family as &dyn Any).downcast_ref::<CustomFamily>() else { continue };
-            let Ok(theta) = arguments.iter().map(|a| scope.number(a)).collect::<Result<Vec<_>>>() else {
-                continue;
+            let attempt = |distance: f64| {
+                let value = |(argument, &(lower, upper)): (&Expr, &(f64, f64))| {
+                    scope.number(argument).unwrap_or(match (lower.is_finite(), upper.is_finite()) {
+                        (true, true) => lower + (upper - lower) * distance / (1.0 + distance),
+                        (true, false) => lower + distance,
+                        (false, true) => upper - distance,
+                        (false, false) => distance,
+                    })
+                };
+                family.check(&arguments.iter().zip(family.bounds()).map(value).collect::<Vec<_>>())
             };
-            family.check(&theta).map_err(|(part, error)| (family.0.name.clone(), part, error))?;
+            let Err((part, error)) = attempt(2.0) else { continue };
+            let is_certain = arguments.iter().all(|argument| scope.number(argument).is_ok());
+            let fails_again = || matches!(attempt(0.3), Err((Part::Formula | Part::Quantile, _)));
+            if is_certain || (matches!(part, Part::Formula | Part::Quantile) && fails_again()) {
+                return Err((family.0.name.clone(), part, error));
+            }
         }
         Ok(())
     }

@@ -217,7 +217,7 @@ impl Univariate for Member {
     }
 
     fn ln_pdf(&self, x: f64) -> f64 {
-        // Between checks, a NaN is an overflow far out in a tail.
+        // In a family that has passed its check, a NaN is an overflow far out in a tail.
         let value = self.at(Kind::Point, LN_DENSITY, x);
         if value.is_nan() && !x.is_nan() { f64::NEG_INFINITY } else { value }
     }

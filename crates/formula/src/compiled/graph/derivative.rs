@@ -53,7 +53,7 @@ impl<'g> Term<'g> {
     }
 
     /// The rest and the factor, if this is a product with a factor of the data alone.
-    fn data_factor(self) -> Option<(Term<'g>, Term<'g>)> {
+    pub(super) fn data_factor(self) -> Option<(Term<'g>, Term<'g>)> {
         let is_data = |term: Term<'g>| term.stage().rows && !term.stage().parameters;
         match self.op() {
             Op::Unary(Unary::Neg, a) => a.data_factor().map(|(rest, factor)| (-rest, factor)),
@@ -148,6 +148,8 @@ impl<'g> Term<'g> {
             Binary::Add => da + db,
             Binary::Sub => da - db,
             Binary::Mul if a == b => a * da * 2.0,
+            Binary::Mul if da == db => da * (a + b),
+            Binary::Mul if da == -db => da * (b - a),
             Binary::Mul => da * b + a * db,
             Binary::Div => (da - self * db) * b.recip(),
             Binary::Gate => da.gate(b) + a.gate(db),

@@ -42,10 +42,22 @@ impl<'g> Term<'g> {
         }
         // Only a linear predictor times data: a residual's products are summed as they are.
         let (data, linear) = if a.stage().parameters { (b, a) } else { (a, b) };
+        // Each derivative brings one more factor of the same data, whose power is then taken once a sample.
+        let is_repeated =
+            |&(rest, factor): &(Term<'g>, Term<'g>)| rest.stage().rows && factor.base() == data.base();
+        if let Some((rest, factor)) = linear.data_factor().filter(is_repeated) {
+            return Some((rest * (factor * data)).total());
+        }
         let parts = linear.separated(&mut { SEPARATION_BUDGET })?;
         let is_residual = parts.iter().any(|(factor, _)| !factor.stage().parameters);
         (!data.stage().parameters && !is_residual)
             .then(|| parts.iter().map(|&(factor, part)| factor * graph.total(part * data)).sum())
+    }
+
+    /// What this is a whole power of.
+    fn base(self) -> Term<'g> {
+        let Op::Binary(Binary::Mul, a, b) = self.op() else { return self };
+        Some(a.base()).filter(|&base| a == b || base == b.base()).unwrap_or(self)
     }
 
     /// Σ (c dᵢ + s)² = c² Σ (dᵢ − d̄)² + n (c d̄ + s)².

@@ -184,7 +184,8 @@ pub(super) fn select(out: &mut [f64], test: &[f64], yes: &[f64], no: &[f64]) {
 #[inline(always)]
 fn exp_pair(exp: &mut [f64], complement: &mut [f64], a: &[f64]) {
     for ((exp, complement), &x) in exp.iter_mut().zip(complement).zip(a) {
-        (*exp, *complement) = (lane::exp(x), -lane::exp_m1(x));
+        let pair = lane::exp_and_exp_m1(x);
+        (*exp, *complement) = (pair.0, -pair.1);
     }
 }
 

@@ -1,7 +1,7 @@
 //! Maximum likelihood from a hint, for many small samples at once: the inner loop of a bootstrap.
 //!
 //! The whole step, with its linear algebra, is part of the graph, so it runs in lanes too. With few parameters
-//! the first steps use third derivatives (Chebyshev's method), which saves about one evaluation in four. A sample
+//! the first steps use third derivatives (Halley's method), which saves about one evaluation in four. A sample
 //! that does not climb straight to a peak of the expected curvature is left to the general search.
 
 use inference::{Estimator, Failure, Mle, Model, Parameter};
@@ -97,13 +97,19 @@ impl<'g> Factors<'g> {
         }
         x
     }
+
+    /// xᵀAx.
+    fn squared_length(&self, x: &[Term<'g>]) -> Term<'g> {
+        let turned = |i: usize| x[i] + (i + 1..x.len()).map(|j| self.lower[j][i] * x[j]).sum::<Term>();
+        (0..x.len()).map(|i| turned(i) * turned(i) * self.pivots[i]).sum()
+    }
 }
 
 fn dot<'g>(a: &[Term<'g>], b: &[Term<'g>]) -> Term<'g> {
     a.iter().zip(b).map(|(&a, &b)| a * b).sum()
 }
 
-/// Routine 0 takes Newton's step, and routine 1 Chebyshev's. Each gives the log-likelihood, the length of
+/// Routine 0 takes Newton's step, and routine 1 Halley's. Each gives the log-likelihood, the length of
 /// Newton's step in standard errors, its size for the test of convergence, the new point and the pivots.
 pub(super) fn compile(shared: &Shared) -> Option<LaneMachine> {
     let (graph, k) = (&Graph::default(), shared.parameters.len());
@@ -129,22 +135,20 @@ pub(super) fn compile(shared: &Shared) -> Option<LaneMachine> {
     let newton = factors.solve(&gradient);
     let squared = dot(&gradient, &newton);
 
-    let mut corrected = newton.clone();
-    for _ in 0..if k <= MOST_FOR_THIRD_ORDER { 2 } else { 0 } {
-        let mut bend = vec![ZERO; k];
-        for (i, j, m) in
-            (0..k * k * k).map(|index| (index / k / k, index / k % k, index % k)).filter(|t| t.1 <= t.2)
-        {
-            let mut by = [i, j, m];
-            by.sort_unstable();
-            bend[i] = bend[i]
-                + derivatives.of(sum, &by) * (corrected[j] * corrected[m] * if j == m { 0.5 } else { 1.0 });
-        }
-        let correction = factors.solve(&bend);
-        let is_small = dot(&bend, &correction).less(squared * 0.5);
-        corrected =
-            newton.iter().zip(correction).map(|(&step, extra)| step + is_small.select(extra, ZERO)).collect();
-    }
+    let corrected = if k <= MOST_FOR_THIRD_ORDER {
+        let mut bend = |i: usize, j: usize| {
+            let third = (0..k).map(|m| derivatives.of(sum, &[i.min(m), m.clamp(i, j), j.max(m)]) * newton[m]);
+            let along: Term = third.sum();
+            -(derivatives.of(sum, &[i, j]) + along * 0.5)
+        };
+        let halley = Factors::new(k, &mut bend).solve(&gradient);
+        let change: Vec<Term> =
+            halley.iter().zip(&newton).map(|(&halley, &newton)| halley - newton).collect();
+        let is_small = factors.squared_length(&change).less(squared * 0.5);
+        halley.iter().zip(&newton).map(|(&halley, &newton)| is_small.select(halley, newton)).collect()
+    } else {
+        newton.clone()
+    };
 
     let concave: Term = factors.pivots.iter().map(|&pivot| ZERO.less(pivot)).product();
     let decrement = squared.unary(Unary::Sqrt);

@@ -170,6 +170,8 @@ impl Integrals {
 
     /// Halves the step until the sums are steady, or else leaves the kink or jump to an adaptive rule.
     fn refine(&mut self, routine: usize, operands: &[f64], finite: bool, scale: f64) {
+        // A search tries absurd arguments, at which the terms of the log density cancel and leave mostly rounding.
+        let cancelled = (operands[0] / scale) * (operands[0] / scale);
         let scale = if finite { 1.0 } else { scale };
         let mut step = 0.25;
         for (nodes, ln_weights) in &RULES[usize::from(finite)] {
@@ -177,9 +179,11 @@ impl Integrals {
             self.machine
                 .load(nodes.len(), |_, v| v.iter_mut().zip(nodes).for_each(|(v, node)| *v = scale * node));
             self.add(routine, operands, ln_weights);
+            let noise = 256.0 * f64::EPSILON * (self.shift.abs() + if step < 0.01 { cancelled } else { 0.0 });
             let mut changes = self.sums.iter().zip(&self.before).zip(&self.sizes);
-            if step < 0.1 && changes.all(|((sum, before), size)| (sum - 2.0 * before).abs() <= STEADY * size)
-            {
+            let is_moving =
+                changes.any(|((sum, before), size)| (sum - 2.0 * before).abs() > (STEADY + noise) * size);
+            if step < 0.1 && !is_moving {
                 self.shift += ln(step * scale);
                 return;
             }
@@ -231,7 +235,7 @@ impl Integrals {
             });
         };
         let found =
-            Quadrature::new().tolerance(1e-9).budget(20_000).integrate_vector(integrand, from, to, before);
+            Quadrature::new().tolerance(1e-9).budget(5_000).integrate_vector(integrand, from, to, before);
         sums.iter_mut()
             .zip(before)
             .for_each(|(sum, rest)| *sum += if found.is_ok() { *rest } else { f64::NAN });

@@ -9,11 +9,11 @@ use numerics::{
     stats,
 };
 
-use crate::{assert_close, copies, generator, model, model_with, parsed};
+use super::{assert_close, copies, generator, model, model_with, parsed};
 
 /// The samples that R fitted, with the columns in `scaled` multiplied by `unit`.
 fn data(scaled: &[&str], unit: f64) -> (Scope, Samples) {
-    let mut lines = include_str!("../reference/model_samples.tsv").lines().map(|line| line.split('\t'));
+    let mut lines = include_str!("../../reference/model_samples.tsv").lines().map(|line| line.split('\t'));
     let names: Vec<&str> = lines.next().unwrap().collect();
     let rows: Vec<Vec<f64>> = lines.map(|line| line.map(|field| field.parse().unwrap()).collect()).collect();
     let column = |(j, name)| {
@@ -27,7 +27,7 @@ fn data(scaled: &[&str], unit: f64) -> (Scope, Samples) {
 /// Each model that R fitted, then its log-likelihood and estimates. Some come again with a user's family.
 fn fits_by_r(scope: &Scope) -> Vec<(ModelFormula, Vec<f64>)> {
     let mut fits = Vec::new();
-    for line in include_str!("../reference/model_fits.tsv").lines() {
+    for line in include_str!("../../reference/model_fits.tsv").lines() {
         let fields: Vec<&str> = line.split('\t').collect();
         let options = if fields[1].is_empty() {
             ModelOptions::new()

@@ -1,4 +1,4 @@
-//! Functions, users' families and models, through the crate's public interface.
+//! Functions, users' families and models.
 
 mod families;
 mod functions;
@@ -6,15 +6,9 @@ mod models;
 
 use std::sync::Arc;
 
-use formula::{CustomFamily, Definition, Expr, Form, ModelFormula, ModelOptions, Scope};
+use formula::{CustomFamily, Definition, Form, ModelFormula, ModelOptions, Scope};
 
-fn parsed(text: &str) -> Expr {
-    formula::parse(text).unwrap_or_else(|error| panic!("{text}: {error}"))
-}
-
-fn generator(index: u64) -> impl prng::Rng {
-    prng::Streams::new(2026).stream(index)
-}
+use crate::{generator, parsed};
 
 #[track_caller]
 fn assert_close(found: f64, expected: f64, tolerance: f64, what: &str) {

@@ -4,7 +4,7 @@ use formula::{Function, Scope};
 use numerics::simd::{Level, with_level};
 use prng::Rng;
 
-use crate::{assert_close, copies, generator, parsed};
+use super::{assert_close, copies, generator, parsed};
 
 fn function(text: &str, scope: &Scope) -> Function {
     Function::new(&parsed(text), scope, &["a", "b"]).unwrap_or_else(|error| panic!("{text}: {error}"))

@@ -2,7 +2,7 @@
 
 use formula::{CustomFamily, Form, Part, Scope, UserFamily};
 
-use crate::{assert_close, copies, definition, family, generator, parsed};
+use super::{assert_close, copies, definition, family, generator, parsed};
 
 const PAIRS: [(&str, &str); 11] = [
     ("Kw(2, 3)", "Kumaraswamy(2, 3)"),
@@ -108,6 +108,15 @@ fn a_check_gives_the_figure_that_it_found() {
         let (found, error) = family("Bad", &definition).check(&[2.0]).unwrap_err();
         assert!(found == part && error.to_string().contains(message), "{found:?}: {error}");
     }
+}
+
+#[test]
+fn a_family_whose_argument_varies_by_row_is_checked_too() {
+    let unscaled = family("Bad", &definition(Form::Density, "exp(-a * x)", &["a > 0"], "x > 0"));
+    let scope = copies().family(unscaled).column("z");
+    let (name, part, _) = CustomFamily::check_uses(&parsed("1 + Bad(exp(z))"), &scope).unwrap_err();
+    assert_eq!((name.as_str(), part), ("Bad", Part::Formula));
+    CustomFamily::check_uses(&parsed("MyGamma(2, exp(z)) + MyUniform(z, z + 1)"), &scope).unwrap();
 }
 
 #[test]
