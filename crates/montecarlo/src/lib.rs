@@ -4,9 +4,8 @@
 //! with the same results on any number of threads, and [`Performance`] says how well the estimator did:
 //!
 //! ```
-//! use montecarlo::{Performance, Replications};
-//! use numerics::stats::mean;
-//! use variates::{Exponential, Univariate};
+//! use montecarlo::variates::{Exponential, Univariate};
+//! use montecarlo::{Performance, Replications, numerics::stats::mean};
 //!
 //! let law = Exponential::new(2.0)?;
 //! let rates = Replications::new(5000).seed(369).run(|rng| 1.0 / mean(&law.sample_n(10, rng)));
@@ -56,3 +55,6 @@ pub use moments::Moments;
 pub use performance::{Accumulator, Paired, Performance, median_bias};
 pub use replications::Replications;
 pub use scaling::Scaling;
+
+// The crates whose types appear in this one's signatures and examples.
+pub use {numerics, prng, variates};

@@ -68,6 +68,9 @@ pub use optimizer::Optimizer;
 pub use outcome::{Outcome, Step, Stop};
 pub use transform::Transform;
 
+// The crates whose types appear in this one's signatures.
+pub use {argmin, nalgebra, rand_core};
+
 /// Makes `buffer` hold `len` zeros, in the memory that it has if that is enough.
 fn zero(buffer: &mut Vec<f64>, len: usize) {
     buffer.clear();
