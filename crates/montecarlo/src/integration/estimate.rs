@@ -18,7 +18,8 @@ pub struct Estimate {
     pub draws: u64,
     /// This method's variance over plain sampling's with as many points, so that less is better.
     ///
-    /// Plain sampling's comes from a run of its own, of at most 2¹⁷ points. `None` if that shows no variance.
+    /// Plain sampling's comes from a run of its own, of at most 2¹⁷ points. `None` if that shows no variance,
+    /// or if the method found nothing.
     pub variance_ratio: Option<f64>,
     /// (Σw)²/Σw², for the two kinds of importance sampling; w is |f|/q, or the self-normalised weight.
     pub effective_sample_size: Option<f64>,

@@ -69,7 +69,8 @@ pub(super) fn estimate(
         lower: figure.value - margin,
         upper: figure.value + margin,
         draws: run.draws,
-        variance_ratio: variance_ratio.filter(|ratio| ratio.is_finite()),
+        variance_ratio: variance_ratio
+            .filter(|ratio| ratio.is_finite() && run.weights.effective_draws() > 0.0),
         effective_sample_size: (!integral.proposals.is_empty()).then(|| run.weights.effective_draws()),
         overflows: run.overflows,
         running: run.running,

@@ -1,6 +1,9 @@
 //! The kinds of job, and which one a scenario asks for.
 
+mod integral;
+mod optimize;
 mod real_data;
+mod region;
 pub(crate) mod simulation;
 
 use crate::{
@@ -37,7 +40,7 @@ pub(crate) struct JobEntry {
 }
 
 /// The first that a scenario asks for is its job.
-const JOBS: &[JobEntry] = &[real_data::ENTRY, simulation::ENTRY];
+const JOBS: &[JobEntry] = &[integral::ENTRY, optimize::ENTRY, real_data::ENTRY, simulation::ENTRY];
 
 pub(crate) fn choose(root: &Node) -> Result<&'static JobEntry, Problems> {
     JOBS.iter().find(|job| (job.is_asked_for)(root)).ok_or_else(|| {

@@ -4,7 +4,10 @@ mod beta_paper;
 mod cases;
 mod closed_forms;
 mod documents;
+mod integral;
+mod jobs;
 mod mistakes;
+mod optimize;
 mod real_data;
 mod reproducibility;
 
