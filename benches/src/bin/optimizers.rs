@@ -16,13 +16,16 @@ use argmin::solver::quasinewton::{BFGS, DFP, LBFGS};
 use argmin::solver::trustregion::{Dogleg, TrustRegion};
 use argmin_math::{ArgminAdd, ArgminDot, ArgminEye, ArgminMul, ArgminSub, ArgminTranspose};
 use benches::{best_of, peer, peer_output};
+use inference::FamilyModel;
 use nalgebra::{Matrix2, Vector2};
+use numerics::Samples;
 use numerics::math::{cos, exp, ln, ln_1p, sin};
 use numerics::special::{digamma, ln_gamma, trigamma};
 use optim::{Derivatives, Method, Objective, Optimizer};
 use rand_chacha::ChaCha8Rng;
 use rand_core::SeedableRng;
 use rand_distr::{Beta, Distribution};
+use variates::Family;
 
 type Pair = [f64; 2];
 
@@ -249,7 +252,8 @@ fn score(cases: &[Case], mut solve: impl FnMut(Counted, Pair, f64) -> Option<Pai
         }
     }
     // Failures are left out of the time, as they run to the limit.
-    let seconds = best_of(5 + 50 / cases.len(), || solved.iter().map(|&i| solve_case(i).1).sum::<usize>());
+    let rounds = (1_000_000 / calls.max(1)).clamp(1, 50);
+    let seconds = best_of(rounds, || solved.iter().map(|&i| solve_case(i).1).sum::<usize>());
     let count = solved.len() as f64;
     Score {
         calls: calls as f64 / count,
@@ -284,12 +288,20 @@ fn compare(name: &str, method: Method, cases: &[Case], r: Option<&str>) {
     println!();
 }
 
-/// Samples of 30 from Beta(5, 3), each to be fitted from its moment estimates.
-fn beta_fits() -> Result<Vec<Case>, Error> {
+/// 500 samples of 30 from Beta(5, 3).
+fn beta_samples() -> Result<Samples, Error> {
     let (law, mut rng) = (Beta::new(5.0, 3.0)?, ChaCha8Rng::seed_from_u64(1));
-    let case = |_| {
-        let sample: [f64; 30] = std::array::from_fn(|_| law.sample(&mut rng));
-        let mean_of = |f: fn(f64) -> f64| sample.into_iter().map(f).sum::<f64>() / 30.0;
+    let mut samples = Samples::default();
+    samples.reshape([30], 500);
+    samples.column_mut(0).fill_with(|| law.sample(&mut rng));
+    Ok(samples)
+}
+
+/// Each sample's fit, from its moment estimates.
+fn beta_fits(samples: &Samples) -> Vec<Case> {
+    let case = |i| {
+        let sample = samples.get(i).column(0);
+        let mean_of = |f: fn(f64) -> f64| sample.iter().map(|&x| f(x)).sum::<f64>() / sample.len() as f64;
         let (mean, surface) = (mean_of(|x| x), Surface::Beta([mean_of(ln), mean_of(|x| ln_1p(-x))]));
         let size = mean * (1.0 - mean) / (mean_of(|x| x * x) - mean * mean) - 1.0;
         let start = [mean * size, (1.0 - mean) * size];
@@ -300,7 +312,24 @@ fn beta_fits() -> Result<Vec<Case>, Error> {
         });
         Case { surface, start, optimum }
     };
-    Ok((0..500).map(case).collect())
+    (0..samples.count()).map(case).collect()
+}
+
+/// The solver that a study's replication loop uses by default, Newton's method in SIMD lanes, against `argmin`'s
+/// fastest. Ours also pays for the sufficient statistics and the start, which `argmin` is given.
+fn compare_in_the_loop(samples: &Samples, fits: &[Case]) {
+    let mut mle = FamilyModel::new(Family::Beta).mle();
+    let (mut found, mut status) = (vec![0.0; 2 * fits.len()], vec![Ok(()); fits.len()]);
+    let ours = 1e6 * best_of(20, || mle.estimate_batch(samples, &mut found, &mut status)) / fits.len() as f64;
+    let exact = fits.iter().flat_map(|fit| fit.optimum);
+    let error = found.iter().zip(exact).map(|(x, exact)| (x / exact - 1.0).abs()).fold(0.0, f64::max);
+    let failures = status.iter().filter(|status| status.is_err()).count();
+    let theirs = score(fits, |problem, start, target| by_argmin(Method::Newton, problem, start, target).ok());
+    println!(
+        "\nThe replication loop's own beta fit: {ours:.2} µs, error {error:.0e}, {failures} failures; {:.1}× \
+         argmin's trust region",
+        theirs.microseconds / ours
+    );
 }
 
 fn main() -> Result<(), Error> {
@@ -319,9 +348,11 @@ fn main() -> Result<(), Error> {
             compare(name, method, &[Case { surface, start, optimum }], r.as_deref());
         }
     }
-    let fits = beta_fits()?;
+    let samples = beta_samples()?;
+    let fits = beta_fits(&samples);
     for method in [Method::Newton].into_iter().chain(methods) {
         compare("beta fits", method, &fits, None);
     }
+    compare_in_the_loop(&samples, &fits);
     Ok(())
 }
