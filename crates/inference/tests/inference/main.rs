@@ -1,6 +1,8 @@
 //! Tests of the estimators against closed forms, R and SciPy.
 
 mod families;
+mod likelihood;
+mod references;
 mod search;
 mod sweep;
 
