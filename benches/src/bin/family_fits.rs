@@ -16,7 +16,7 @@ use variates::Family;
 
 const SIZES: [usize; 4] = [30, 50, 100, 500];
 const RESAMPLES: usize = 1000;
-const ROUNDS: usize = 15;
+const ROUNDS: usize = 9;
 
 fn digamma_trigamma(mut x: f64) -> (f64, f64) {
     let (mut d, mut t) = (0.0, 0.0);
@@ -41,7 +41,7 @@ fn newton(mut x: f64, mut step: impl FnMut(f64) -> f64) -> f64 {
     x
 }
 
-/// The moment and the likelihood estimate of the first parameter, each with the second. It overwrites `x`.
+/// The two moment estimates and the two likelihood estimates. It overwrites `x`.
 fn plain_fits(family: Family, x: &mut [f64]) -> [f64; 4] {
     let n = x.len() as f64;
     let mean = x.iter().sum::<f64>() / n;
@@ -95,13 +95,16 @@ fn plain_fits(family: Family, x: &mut [f64]) -> [f64; 4] {
 
 fn plain_study(family: Family, law: impl Distribution<f64>, n: usize) -> f64 {
     let (mut rng, mut x) = (ChaCha8Rng::seed_from_u64(1), vec![0.0; n]);
-    best_of(3, || {
+    // Short rounds, so that some escape interruption.
+    let count = 10_000 / n;
+    let seconds = best_of(4 * ROUNDS, || {
         let resample = |_| {
             x.fill_with(|| law.sample(&mut rng));
             plain_fits(family, &mut x).iter().sum::<f64>()
         };
-        (0..RESAMPLES).map(resample).sum::<f64>()
-    })
+        (0..count).map(resample).sum::<f64>()
+    });
+    seconds * RESAMPLES as f64 / count as f64
 }
 
 /// Seconds to draw the resamples of one replication, in batches that stay in cache, and give each to `estimators`.
@@ -149,7 +152,7 @@ fn print_row(family: Family, label: &str, times: [f64; 5], draws: usize) {
 }
 
 fn one_fit(family: Family) {
-    const COUNT: usize = 200;
+    const COUNT: usize = 64;
     let arguments = family.parameters();
     let truth: Vec<f64> = match family {
         Family::Binomial => vec![10.0, 0.3],

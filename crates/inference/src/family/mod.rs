@@ -2,6 +2,7 @@
 
 mod density;
 mod exact;
+mod kernel;
 mod lanes;
 mod model;
 mod moments;

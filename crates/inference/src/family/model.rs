@@ -62,9 +62,12 @@ impl FamilyModel {
         allowed && lower <= data.summary.min && data.summary.max <= upper
     }
 
-    /// The log-likelihood and its derivatives, in the families that need no term for each row.
+    /// The log-likelihood and its derivatives, in the families that have them by a shorter way.
     fn expand(&mut self, full: Full) -> Option<Expansion> {
         let (family, data) = (self.unknowns.family, &mut self.data);
+        if family == Family::Weibull {
+            return Some(sufficient::weibull(&data.events, &data.survivors, full[0], full[1]));
+        }
         if family == Family::Laplace && data.survivors.is_empty() {
             let distance = mean_of(&data.events, |x| (x - full[0]).abs());
             let balance = mean_of(&data.events, |x| f64::from(x > full[0]) - f64::from(x < full[0]));

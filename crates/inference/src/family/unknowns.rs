@@ -49,14 +49,23 @@ impl Unknowns {
     }
 
     /// The family's own parameters, without the padding.
+    #[inline(always)]
     pub fn own<'a>(&self, full: &'a Full) -> &'a [f64] {
         &full[..self.family.parameters().len()]
     }
 
     /// Writes the unknown entries of `full` to `theta`, unless one is infinite or NaN.
+    #[inline(always)]
     pub fn extract(&self, full: Full, theta: &mut [f64]) -> Result<(), Failure> {
-        self.free().zip(&mut *theta).for_each(|(index, x)| *x = full[index]);
-        if self.free().all(|index| full[index].is_finite()) { Ok(()) } else { Err(Failure::NotFinite) }
+        let (mut theta, mut finite) = (theta.iter_mut(), true);
+        for (value, known) in self.own(&full).iter().zip(self.known) {
+            if known.is_none()
+                && let Some(x) = theta.next()
+            {
+                (*x, finite) = (*value, finite & value.is_finite());
+            }
+        }
+        if finite { Ok(()) } else { Err(Failure::NotFinite) }
     }
 
     /// Refuses known values that the family does not allow, and an unknown number of trials.

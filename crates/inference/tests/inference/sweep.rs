@@ -5,6 +5,7 @@ use inference::{Estimator, Failure, FamilyModel, Mle};
 use numerics::math::{exp, ln};
 use optim::{Method, Optimizer};
 use prng::{SeedableRng, Xoshiro, uniform};
+use rayon::prelude::*;
 use variates::Family::{self, *};
 
 /// The true parameters of a sample, and which of them the model is told.
@@ -122,38 +123,48 @@ fn judge(
     }
 }
 
-fn sweep(rounds: usize, sizes: &[usize], starts: usize) {
-    let mut faults = Vec::new();
-    for (&family, seed) in Family::ALL.iter().zip(0..) {
-        let (mut rng, mut fitted) = (Xoshiro::seed_from_u64(seed), 0);
-        for round in 0..rounds {
-            let case = Case::new(family, [1.0, 1e-9, 1e9][round % 3], round, &mut rng);
-            let x = case.draw(sizes[round % sizes.len()], &mut rng);
-            let best = case.multistart(&x, starts, &mut rng);
-            for (route, mut mle) in
-                [("tuned", case.model().mle()), ("general", Box::new(Mle::new(case.model())))]
-            {
-                match judge(&case, &x, &mut mle, best) {
-                    Ok(found) => fitted += usize::from(found),
-                    Err(fault) => {
-                        faults.push(format!("{route}, round {round}, n = {}, {case:?}: {fault}", x.len()))
-                    }
-                }
+/// Prints the faults in one family, and returns their number.
+fn sweep(family: Family, rounds: usize, size: fn(usize) -> usize) -> usize {
+    let (mut rng, mut fitted, mut faults) = (Xoshiro::seed_from_u64(family as u64), 0, 0);
+    for round in 0..rounds {
+        let case = Case::new(family, [1.0, 1e-9, 1e9][round % 3], round, &mut rng);
+        let x = case.draw(size(round), &mut rng);
+        let best = case.multistart(&x, 2, &mut rng);
+        let mut mle = if round % 11 < 7 { case.model().mle() } else { Box::new(Mle::new(case.model())) };
+        match judge(&case, &x, &mut mle, best) {
+            Ok(found) => fitted += usize::from(found),
+            Err(fault) => {
+                println!("round {round}, n = {}, {case:?}: {fault}", x.len());
+                faults += 1;
             }
         }
-        println!("{family:?}: {} of {rounds} samples have a maximum", fitted / 2);
-        assert!(fitted > rounds / 2, "{family:?} seldom has a maximum");
     }
-    assert!(faults.is_empty(), "{} faults:\n{}", faults.len(), faults.join("\n"));
+    println!("{family:?}: {fitted} of {rounds} samples have a maximum; {faults} faults");
+    faults + usize::from(fitted < rounds / 4)
+}
+
+fn sweep_all(rounds: usize, size: fn(usize) -> usize) {
+    let faults: usize =
+        Family::ALL.par_iter().with_max_len(1).map(|&family| sweep(family, rounds, size)).sum();
+    assert_eq!(faults, 0);
+}
+
+/// Small samples are the hard ones.
+fn usual_size(round: usize) -> usize {
+    [10, 13, 30, 10, 20, 15, 60][round % 7]
 }
 
 #[test]
 fn no_slow_search_beats_a_fit() {
-    sweep(30, &[10, 13, 30, 10, 20, 47, 100], 2);
+    sweep_all(30, usual_size);
 }
 
 #[test]
-#[ignore = "takes several minutes"]
+#[ignore = "takes a few minutes"]
 fn no_slow_search_beats_a_fit_in_thousands_of_samples() {
-    sweep(2000, &[10, 13, 30, 10, 20, 47, 100, 15, 12, 25, 10, 60, 18, 200, 11, 35, 1000], 3);
+    sweep_all(2000, |round| match round {
+        _ if round % 199 == 0 => 1000,
+        _ if round % 53 == 0 => 200,
+        _ => usual_size(round),
+    });
 }

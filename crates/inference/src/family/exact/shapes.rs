@@ -6,11 +6,11 @@
 use numerics::{
     lane,
     math::{exp, exp_m1, ln, ln_1p},
-    simd::{LANES, vectorized},
+    simd::vectorized,
     vector::{sum_by, sum_ln_by},
 };
 
-use crate::family::lanes::{Lanes, greater, iterate, lesser};
+use crate::family::lanes::{GROUP, Group, greater, iterate, lesser, map};
 
 /// The arithmetic and geometric means of positive values, in a form that keeps the digits of their difference.
 #[derive(Clone, Copy, Debug)]
@@ -89,32 +89,35 @@ fn stepped(shape: f64, step: f64) -> f64 {
     shape / (1.0 - lesser(0.75, step))
 }
 
-/// In each lane, the gamma shape for a [`LogMean::gap`].
-#[inline(always)]
-pub(in crate::family) fn gamma_shapes(gaps: Lanes) -> Lanes {
-    let mut starts = [0.0; LANES];
-    for i in 0..LANES {
-        // The root of 1/2a + 1/(12a² + 2a) = s, which is within 1.5 % of the answer.
-        let s = -gaps[i];
-        starts[i] = (3.0 - s + ((s - 3.0) * (s - 3.0) + 24.0 * s).sqrt()) / (12.0 * s);
-    }
-    let [shapes] = iterate(
-        [starts],
+/// For each of `count` samples, the gamma shape for a [`LogMean::gap`].
+pub(in crate::family) fn gamma_shapes(count: usize, gaps: &Group) -> Group {
+    vectorized(
         #[inline(always)]
-        |i, [shape]| {
-            let (below, steeper) = excess(shape);
-            let step = (below + gaps[i]) / steeper;
-            ([stepped(shape, step)], step.abs())
+        || {
+            // An approximation that is within 1.5 % of the answer.
+            let starts = map(
+                count,
+                [gaps],
+                #[inline(always)]
+                |[g]| [-(3.0 + g + ((g + 3.0) * (g + 3.0) - 24.0 * g).sqrt()) / (12.0 * g)],
+            );
+            let [shapes] = iterate(
+                count,
+                starts,
+                #[inline(always)]
+                |i, [shape]| {
+                    let (below, steeper) = excess(shape);
+                    let step = (below + gaps[i]) / steeper;
+                    ([stepped(shape, step)], step.abs())
+                },
+            );
+            shapes
         },
-    );
-    shapes
+    )
 }
 
 pub(super) fn gamma_shape(x: LogMean) -> f64 {
-    vectorized(
-        #[inline(always)]
-        || gamma_shapes([x.gap; LANES])[0],
-    )
+    gamma_shapes(1, &[x.gap; GROUP])[0]
 }
 
 /// The beta shapes at which ψ(a) ≈ ln(a − ½) solves the equations, from the geometric means of x and 1 − x and
@@ -136,25 +139,33 @@ fn beta_step([a, b]: [f64; 2], score: [f64; 2], steeper: [f64; 3]) -> ([f64; 2],
     ([stepped(a, u), stepped(b, v)], greater(u.abs(), v.abs()))
 }
 
-/// In each lane, the beta shapes from the means of ln x and ln(1 − x); NaN if they are so large, or so unequal,
+/// For each of `count` samples, the beta shapes from the means of ln x and ln(1 − x); NaN if they are so large
 /// that these means no longer give them to nine digits.
-#[inline(always)]
-pub(in crate::family) fn beta_shapes([ln_x, ln_y]: [Lanes; 2]) -> [Lanes; 2] {
-    let mut starts = [[0.0; LANES]; 2];
-    for i in 0..LANES {
-        let geometric = [lane::exp(ln_x[i]), lane::exp(ln_y[i])];
-        let shortfall = 1.0 - geometric[0] - geometric[1];
-        [starts[0][i], starts[1][i]] =
-            beta_start(geometric, if shortfall > 2e-5 { shortfall } else { f64::NAN });
-    }
-    iterate(
-        starts,
+pub(in crate::family) fn beta_shapes(count: usize, [ln_x, ln_y]: &[Group; 2]) -> [Group; 2] {
+    vectorized(
         #[inline(always)]
-        |i, [a, b]| {
-            let (of_a, of_b, of_sum) =
-                (lane::digamma_trigamma(a), lane::digamma_trigamma(b), lane::digamma_trigamma(a + b));
-            let score = [ln_x[i] - of_a.0 + of_sum.0, ln_y[i] - of_b.0 + of_sum.0];
-            beta_step([a, b], score, [a * of_a.1 - 1.0, b * of_b.1 - 1.0, (a + b) * of_sum.1 - 1.0])
+        || {
+            let starts = map(
+                count,
+                [ln_x, ln_y],
+                #[inline(always)]
+                |[ln_x, ln_y]| {
+                    let geometric = [lane::exp(ln_x), lane::exp(ln_y)];
+                    let shortfall = 1.0 - geometric[0] - geometric[1];
+                    beta_start(geometric, if shortfall > 2e-5 { shortfall } else { f64::NAN })
+                },
+            );
+            iterate(
+                count,
+                starts,
+                #[inline(always)]
+                |i, [a, b]| {
+                    let (of_a, of_b, of_sum) =
+                        (lane::digamma_trigamma(a), lane::digamma_trigamma(b), lane::digamma_trigamma(a + b));
+                    let score = [ln_x[i] - of_a.0 + of_sum.0, ln_y[i] - of_b.0 + of_sum.0];
+                    beta_step([a, b], score, [a * of_a.1 - 1.0, b * of_b.1 - 1.0, (a + b) * of_sum.1 - 1.0])
+                },
+            )
         },
     )
 }

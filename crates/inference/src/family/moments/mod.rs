@@ -3,14 +3,15 @@
 mod equations;
 mod roots;
 
-use numerics::{
-    Sample, Samples,
-    simd::{LANES, vectorized},
-};
+use numerics::{Sample, Samples, simd::vectorized};
 use variates::Family;
 
 pub(super) use self::equations::{EULER, closed_form};
-use super::{summary::Summary, unknowns::Unknowns};
+use super::{
+    lanes::{GROUP, Group},
+    summary::Summary,
+    unknowns::Unknowns,
+};
 use crate::{Error, Estimator, Failure};
 
 pub(super) struct Moments {
@@ -48,48 +49,84 @@ impl Moments {
             return status.fill(Err(Failure::TooFewObservations));
         }
         let k = self.outputs;
-        for (group, (values, status)) in values.chunks(LANES * rows).zip(status.chunks_mut(LANES)).enumerate()
+        for (group, (values, status)) in values.chunks(GROUP * rows).zip(status.chunks_mut(GROUP)).enumerate()
         {
-            let (mut means, mut variances) = ([f64::NAN; LANES], [f64::NAN; LANES]);
-            vectorized(
-                #[inline(always)]
-                || {
-                    for (i, (x, status)) in values.chunks(rows).zip(&mut *status).enumerate() {
-                        let summary = Summary::in_kernel(x);
-                        (means[i], variances[i]) = (summary.mean, summary.variance());
-                        *status = match self.unknowns.admit(x, &summary, self.support) {
-                            Ok(()) if self.needs_variance && summary.is_constant() => {
-                                Err(Failure::NoVariation)
-                            }
-                            Ok(()) if self.needs_variance && !variances[i].is_normal() => {
-                                Err(Failure::NotFinite)
-                            }
-                            status => status,
-                        };
-                    }
-                },
-            );
-            let weibull =
-                (self.unknowns.family == Family::Weibull && k == 2).then(|| roots::weibull(means, variances));
-            for (i, status) in status.iter_mut().enumerate().filter(|(_, status)| status.is_ok() && k > 0) {
-                let full = match weibull {
-                    Some([shapes, scales]) => [shapes[i], scales[i], 0.0],
-                    None => closed_form(&self.unknowns, means[i], variances[i])
-                        .unwrap_or_else(|| roots::solve(&self.unknowns, means[i], variances[i])),
-                };
-                *status = self.accept(full, &mut out[(group * LANES + i) * k..][..k]);
+            let (moments, out) = (self.summarize(values, rows, status), &mut out[group * GROUP * k..]);
+            let [means, variances] = &moments;
+            // With the family a constant, the compiler keeps only its own equations and limits.
+            let of = |family| Unknowns::new(family);
+            match (self.unknowns.family, k) {
+                (_, 0) => {}
+                (Family::Beta, 2) => match_each(&of(Family::Beta), &moments, out, status),
+                (Family::Gamma, 2) => match_each(&of(Family::Gamma), &moments, out, status),
+                (Family::Weibull, 2) => {
+                    let [shapes, scales] = roots::weibull(status.len(), means, variances);
+                    accept_each(&of(Family::Weibull), out, status, |i| [shapes[i], scales[i], 0.0]);
+                }
+                _ => match_each(&self.unknowns, &moments, out, status),
             }
         }
     }
 
-    #[inline(always)]
-    fn accept(&self, full: [f64; 3], out: &mut [f64]) -> Result<(), Failure> {
-        // The ends of a discrete uniform distribution are left unrounded, as an unbiased estimate must be.
-        let allowed = match self.unknowns.family {
+    /// The mean and the variance of each sample in a group, and whether they can be used.
+    fn summarize(&self, values: &[f64], rows: usize, status: &mut [Result<(), Failure>]) -> [Group; 2] {
+        let mut moments = [[f64::NAN; GROUP]; 2];
+        vectorized(
+            #[inline(always)]
+            || {
+                for (i, (x, status)) in values.chunks(rows).zip(status).enumerate() {
+                    let summary = Summary::in_kernel(x);
+                    (moments[0][i], moments[1][i]) = (summary.mean, summary.variance());
+                    *status = match self.unknowns.admit(x, &summary, self.support) {
+                        Ok(()) if self.needs_variance && summary.is_constant() => Err(Failure::NoVariation),
+                        Ok(()) if self.needs_variance && !moments[1][i].is_normal() => {
+                            Err(Failure::NotFinite)
+                        }
+                        status => status,
+                    };
+                }
+            },
+        );
+        moments
+    }
+}
+
+#[inline(always)]
+fn match_each(
+    unknowns: &Unknowns,
+    [means, variances]: &[Group; 2],
+    out: &mut [f64],
+    status: &mut [Result<(), Failure>],
+) {
+    accept_each(
+        unknowns,
+        out,
+        status,
+        #[inline(always)]
+        |i| match closed_form(unknowns, means[i], variances[i]) {
+            Some(full) => full,
+            None => roots::solve(unknowns, means[i], variances[i]),
+        },
+    );
+}
+
+/// Writes the `solution` of each sample that has not failed, if the family allows it.
+#[inline(always)]
+fn accept_each(
+    unknowns: &Unknowns,
+    out: &mut [f64],
+    status: &mut [Result<(), Failure>],
+    solution: impl Fn(usize) -> [f64; 3],
+) {
+    let rows = out.chunks_mut(unknowns.free().count()).zip(status).enumerate();
+    for (i, (out, status)) in rows.filter(|(_, (_, status))| status.is_ok()) {
+        let full = solution(i);
+        // The ends of a discrete uniform distribution are left unrounded.
+        let allowed = match unknowns.family {
             Family::DiscreteUniform => full[0] <= full[1],
-            family => family.allows(self.unknowns.own(&full)),
+            family => family.allows(unknowns.own(&full)),
         };
-        if allowed { self.unknowns.extract(full, out) } else { Err(Failure::NoMomentSolution) }
+        *status = if allowed { unknowns.extract(full, out) } else { Err(Failure::NoMomentSolution) };
     }
 }
 

@@ -2,17 +2,12 @@
 
 use std::f64::consts::PI;
 
-use numerics::{
-    lane,
-    math::ln,
-    roots::Bracket,
-    simd::{LANES, vectorized},
-};
+use numerics::{lane, math::ln, roots::Bracket, simd::vectorized};
 use variates::Family;
 
 use crate::{
     family::{
-        lanes::{Lanes, iterate},
+        lanes::{Group, iterate, map},
         unknowns::{Full, Unknowns},
     },
     range::Range,
@@ -87,10 +82,10 @@ fn positive_root(gap: impl Fn(f64) -> f64) -> f64 {
     f64::NAN
 }
 
-/// In each lane, the Weibull shape and scale with this mean and variance.
+/// For each of `count` samples, the Weibull shape and scale with this mean and variance.
 ///
 /// With t = 1/shape, ln(1 + cv²) = ln Γ(1 + 2t) − 2 ln Γ(1 + t), which Newton's method solves for t.
-pub(super) fn weibull(means: Lanes, variances: Lanes) -> [Lanes; 2] {
+pub(super) fn weibull(count: usize, means: &Group, variances: &Group) -> [Group; 2] {
     /// ζ(k)(2ᵏ − 2)/k for k from 8 down to 2: the series of the right side in −t.
     const SERIES: [f64; 7] = [
         31.879_456_059_284_735,
@@ -104,12 +99,17 @@ pub(super) fn weibull(means: Lanes, variances: Lanes) -> [Lanes; 2] {
     vectorized(
         #[inline(always)]
         || {
-            let (mut targets, mut starts) = ([0.0; LANES], [0.0; LANES]);
-            for i in 0..LANES {
-                targets[i] = lane::ln_1p(variances[i] / means[i] / means[i]);
-                starts[i] = (targets[i] / SERIES[6]).sqrt() + 0.49 * targets[i];
-            }
+            let [targets, starts] = map(
+                count,
+                [means, variances],
+                #[inline(always)]
+                |[mean, variance]| {
+                    let target = lane::ln_1p(variance / mean / mean);
+                    [target, (target / SERIES[6]).sqrt() + 0.49 * target]
+                },
+            );
             let [roots] = iterate(
+                count,
                 [starts],
                 #[inline(always)]
                 |i, [t]| {
@@ -127,12 +127,12 @@ pub(super) fn weibull(means: Lanes, variances: Lanes) -> [Lanes; 2] {
                     ([t + step], (step / t).abs())
                 },
             );
-            let mut found = [[0.0; LANES]; 2];
-            for i in 0..LANES {
-                (found[0][i], found[1][i]) =
-                    (1.0 / roots[i], means[i] * lane::exp(-lane::ln_gamma(1.0 + roots[i])));
-            }
-            found
+            map(
+                count,
+                [means, &roots],
+                #[inline(always)]
+                |[mean, t]| [1.0 / t, mean * lane::exp(-lane::ln_gamma(1.0 + t))],
+            )
         },
     )
 }
