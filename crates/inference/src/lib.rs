@@ -4,8 +4,7 @@
 //! there is none with a [`Failure`].
 //!
 //! ```
-//! use inference::{FamilyModel, Fit, Tails};
-//! use variates::Family;
+//! use inference::{FamilyModel, Fit, Tails, variates::Family};
 //!
 //! let hours = [112.0, 187.0, 231.0, 260.0, 305.0, 344.0, 398.0, 421.0, 470.0, 612.0];
 //! let mut fit = Fit::new(FamilyModel::new(Family::Weibull), &hours)?;
@@ -65,3 +64,6 @@ pub use likelihood::{
 pub use maximize::{Maximizer, Mle};
 pub use model::{Cumulants, Model, Parameter};
 pub use nodes::Nodes;
+
+// The crates whose types appear in this one's interface.
+pub use {nalgebra, numerics, optim, variates};

@@ -1,12 +1,16 @@
-//! Beta and gamma fits to many samples at once: each is reduced to two statistics, and then takes one lane.
+//! Beta, gamma and Weibull fits to many samples at once: each is reduced to a few sums, and then takes one lane.
 
 use numerics::{
     lane,
     simd::{LANES, vectorized},
+    vector,
 };
 
 use super::{
-    exact::shapes::{beta_shapes, gamma_shapes},
+    exact::{
+        extreme,
+        shapes::{beta_shapes, gamma_shapes},
+    },
     lanes::{GROUP, Group, Lanes, fold, greater, map, merge, total},
 };
 
@@ -16,15 +20,17 @@ pub(super) enum Kernel {
     Beta,
     GammaRate,
     GammaScale,
+    Weibull,
 }
 
 impl Kernel {
     /// Writes two estimates for each sample of `rows` in `values`.
-    pub fn run(self, values: &[f64], rows: usize, out: &mut [f64]) {
+    pub fn run(self, values: &[f64], rows: usize, out: &mut [f64], scratch: &mut Vec<f64>) {
         let rows = rows.max(1);
         for (values, out) in values.chunks(GROUP * rows).zip(out.chunks_mut(2 * GROUP)) {
             let count = values.len() / rows;
             let [first, second] = match self {
+                Kernel::Weibull => weibull(values, rows, scratch),
                 Kernel::Beta => beta_shapes(count, &beta_statistics(values, rows)),
                 Kernel::GammaRate | Kernel::GammaScale => {
                     let [mut others, gaps] = gamma_statistics(values, rows);
@@ -40,6 +46,29 @@ impl Kernel {
             }
         }
     }
+}
+
+fn weibull(values: &[f64], rows: usize, logs: &mut Vec<f64>) -> [Group; 2] {
+    if logs.len() < values.len() {
+        logs.resize(values.len(), 0.0);
+    }
+    vectorized(
+        #[inline(always)]
+        || {
+            for (y, &x) in logs.iter_mut().zip(values) {
+                *y = if is_ordinary(x) { lane::ln_positive(x) } else { f64::NAN };
+            }
+        },
+    );
+    let [shapes, mut scales] = extreme::fit_group(&logs[..values.len()], rows);
+    vector::exp(&mut scales);
+    [shapes, scales]
+}
+
+/// Whether `x` is positive, finite and not subnormal.
+#[inline(always)]
+fn is_ordinary(x: f64) -> bool {
+    (f64::MIN_POSITIVE..=f64::MAX).contains(&x)
 }
 
 /// A product, as a mantissa and a power of two, so that a whole sample needs one logarithm.
@@ -59,8 +88,7 @@ impl Product {
         for i in 0..LANES {
             let bits = lanes[i].to_bits();
             let mantissa = f64::from_bits(bits & ((1 << 52) - 1) | 1f64.to_bits());
-            mantissas[i] =
-                if (lanes[i] >= f64::MIN_POSITIVE) & (lanes[i] <= f64::MAX) { mantissa } else { f64::NAN };
+            mantissas[i] = if is_ordinary(lanes[i]) { mantissa } else { f64::NAN };
             exponents += (bits >> 52) as i64 - 1023;
         }
         self.mantissa *= merge(std::hint::black_box(mantissas), |a, b| a * b);

@@ -6,6 +6,7 @@ mod kernel;
 mod lanes;
 mod model;
 mod moments;
+mod one_pass;
 mod simulator;
 mod starts;
 mod sufficient;

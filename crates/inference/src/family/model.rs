@@ -6,7 +6,7 @@ use variates::Family;
 use super::{
     FamilyModel,
     density::{self, Term, with_terms},
-    exact::{self, mean_of},
+    exact, one_pass,
     simulator::Simulator,
     starts,
     sufficient::{self, Expansion, Sufficient},
@@ -65,13 +65,8 @@ impl FamilyModel {
     /// The log-likelihood and its derivatives, in the families that have them by a shorter way.
     fn expand(&mut self, full: Full) -> Option<Expansion> {
         let (family, data) = (self.unknowns.family, &mut self.data);
-        if family == Family::Weibull {
-            return Some(sufficient::weibull(&data.events, &data.survivors, full[0], full[1]));
-        }
-        if family == Family::Laplace && data.survivors.is_empty() {
-            let distance = mean_of(&data.events, |x| (x - full[0]).abs());
-            let balance = mean_of(&data.events, |x| f64::from(x > full[0]) - f64::from(x < full[0]));
-            return Some(sufficient::laplace(distance, balance, full[1]).times(data.summary.count));
+        if data.sufficient.is_none() {
+            return one_pass::expand(family, data, full);
         }
         let mut expansion = data.sufficient?.expand(family, full, data.summary.count);
         expansion.value +=

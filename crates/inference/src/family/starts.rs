@@ -15,14 +15,14 @@ use super::{
     unknowns::{Full, Unknowns},
 };
 
-/// Whether the likelihood is known to have at most one local maximum, so that one climb settles it.
+/// Whether the likelihood has at most one local maximum, so that one climb settles it.
 pub(super) fn is_unimodal(unknowns: &Unknowns) -> bool {
     use Family::*;
     match unknowns.family {
         Gamma | GammaScale | Beta | ChiSquared | InverseGamma | Weibull | Gumbel | Logistic
         | NegativeBinomial => true,
-        Normal | LogNormal => true,
-        // Copas (1975): a known scale is what gives the Cauchy likelihood several maxima.
+        Normal | LogNormal | Kumaraswamy => true,
+        // A known scale is what gives the Cauchy likelihood several maxima.
         Cauchy => unknowns.known[1].is_none(),
         Frechet => unknowns.known[2].is_some(),
         _ => false,

@@ -13,7 +13,6 @@ use variates::Family;
 
 use super::{
     exact::shapes::{LogMean, beta_score, excess},
-    lanes::{fold, total},
     summary::Summary,
     unknowns::{Full, Unknowns},
 };
@@ -135,7 +134,7 @@ impl Expansion {
         Expansion { value: self.value + constant, ..self }
     }
 
-    pub fn times(self, count: f64) -> Self {
+    fn times(self, count: f64) -> Self {
         Expansion {
             value: self.value * count,
             first: self.first.map(|x| x * count),
@@ -166,52 +165,6 @@ fn normal(summary: &Summary, mean: f64, sd: f64) -> Expansion {
         value: -ln(sd) - (spread + ln(TAU)) / 2.0,
         first: [gap / sd, (spread - 1.0) / sd],
         second: [-1.0, -2.0 * gap, 1.0 - 3.0 * spread].map(|x| x / sd / sd),
-    }
-}
-
-/// Not sufficient, as it depends on the location, but of the same form: `distance` is the mean of |x − location|
-/// and `balance` that of its sign. The curvature in the location, which is all at the kinks, is the expected one.
-pub(super) fn laplace(distance: f64, balance: f64, scale: f64) -> Expansion {
-    let spread = distance / scale;
-    Expansion {
-        value: -ln(2.0 * scale) - spread,
-        first: [balance / scale, (spread - 1.0) / scale],
-        second: [-1.0, -balance, 1.0 - 2.0 * spread].map(|x| x / scale / scale),
-    }
-}
-
-/// Not sufficient either, but one pass over the values gives it all.
-pub(super) fn weibull(events: &[f64], survivors: &[f64], shape: f64, scale: f64) -> Expansion {
-    let (count, inverse) = (events.len() as f64, 1.0 / scale);
-    let sums = |x: &[f64]| {
-        let lanes = vectorized(
-            #[inline(always)]
-            || {
-                fold(
-                    x,
-                    [0.0; 4],
-                    #[inline(always)]
-                    |[sum, s0, s1, s2], x| {
-                        let z = shape * lane::ln(x * inverse);
-                        let power = lane::exp(z);
-                        [sum + z, s0 + power, power.mul_add(z, s1), (power * z).mul_add(z, s2)]
-                    },
-                )
-            },
-        );
-        lanes.map(total)
-    };
-    let (exact, censored) = (sums(events), sums(survivors));
-    let [s0, s1, s2] = [1, 2, 3].map(|i| exact[i] + censored[i]);
-    let surplus = s0 - count;
-    Expansion {
-        value: count * ln(shape * inverse) + exact[0] * (1.0 - 1.0 / shape) - s0,
-        first: [(count + exact[0] - s1) / shape, shape * surplus * inverse],
-        second: [
-            -(count + s2) / shape / shape,
-            (surplus + s1) * inverse,
-            -shape * (surplus + shape * s0) * inverse * inverse,
-        ],
     }
 }
 

@@ -1,4 +1,4 @@
-//! The fastest route to a family's maximum: eight fits at once, then a closed form, then one climb, then a search.
+//! The fastest route to a family's maximum: many fits at once, then a closed form, then one climb, then a search.
 
 use numerics::{Sample, Samples};
 use variates::Family;
@@ -22,6 +22,7 @@ impl Tuned {
             && !model.narrowed
             && model.unknowns.check().is_ok();
         let kernel = match model.unknowns.family {
+            Family::Weibull if plain => Some(Kernel::Weibull),
             Family::Beta if plain => Some(Kernel::Beta),
             Family::Gamma if plain => Some(Kernel::GammaRate),
             Family::GammaScale if plain => Some(Kernel::GammaScale),
@@ -60,7 +61,7 @@ impl Estimator for Tuned {
     fn estimate(&mut self, sample: Sample<'_>, out: &mut [f64]) -> Result<(), Failure> {
         if let (Some(kernel), Some(x), 2) = (self.kernel, sample.iter().nth(self.model.column), out.len()) {
             out.fill(f64::NAN);
-            kernel.run(x, x.len(), out);
+            kernel.run(x, x.len(), out, &mut self.model.scratch);
             if (out[0] + out[1]).is_finite() {
                 return Ok(());
             }
@@ -71,7 +72,9 @@ impl Estimator for Tuned {
     fn estimate_batch(&mut self, samples: &Samples, out: &mut [f64], status: &mut [Result<(), Failure>]) {
         let (column, k) = (self.model.column, self.outputs());
         let kernel = self.kernel.filter(|_| column < samples.columns() && samples.rows(column) > 0);
-        kernel.inspect(|kernel| kernel.run(samples.column(column), samples.rows(column), out));
+        if let Some(kernel) = kernel {
+            kernel.run(samples.column(column), samples.rows(column), out, &mut self.model.scratch);
+        }
         for (i, status) in status.iter_mut().enumerate().take(samples.count()) {
             let out = &mut out[i * k..][..k];
             let is_done = kernel.is_some() && (out[0] + out[1]).is_finite();

@@ -1,7 +1,7 @@
 //! Every family, over a grid of parameters, sizes and units, against a slow search on the distribution's own
 //! density.
 
-use inference::{Estimator, Failure, FamilyModel, Mle};
+use inference::{Estimator, Failure, FamilyModel, Fit, Mle};
 use numerics::math::{exp, ln};
 use optim::{Method, Optimizer};
 use prng::{SeedableRng, Xoshiro, uniform};
@@ -75,6 +75,13 @@ impl Case {
         self.family.law(full).map_or(f64::NAN, |law| x.iter().map(|&x| law.ln_pdf(x)).sum())
     }
 
+    /// The highest log-likelihood of the Gumbel family, if this one can come as near to it as it likes.
+    fn limit(&self, x: &[f64]) -> f64 {
+        let is_limit = self.family == Frechet && self.free().count() == 3;
+        let fit = Fit::new(FamilyModel::new(Gumbel), x).ok().filter(|_| is_limit);
+        fit.map_or(f64::NEG_INFINITY, |fit| fit.log_likelihood())
+    }
+
     /// The best of several simplex searches around the truth: its value, and its distance on the log scale.
     fn multistart(&self, x: &[f64], starts: usize, rng: &mut Xoshiro) -> (f64, f64) {
         let place = |z: &[f64]| {
@@ -115,8 +122,8 @@ fn judge(
             value if value >= best - 1e-6 => Ok(true),
             value => Err(format!("{theta:?} has {value}, below {best} at distance {distance}")),
         },
-        // Where there is no maximum, the simplex runs far away.
-        Err(Failure::NoMaximum) if distance > 6.0 => Ok(false),
+        // Where there is no maximum, the simplex runs far away, or stalls below the family's limit.
+        Err(Failure::NoMaximum) if distance > 6.0 || case.limit(x) >= best - 1e-6 => Ok(false),
         Err(Failure::NoVariation) if x.iter().all(|&value| value == x[0]) => Ok(false),
         Err(Failure::OnEdge) if x.contains(&lower) || x.contains(&upper) => Ok(false),
         Err(failure) => Err(format!("{failure:?}, but the simplex has {best} at distance {distance}")),

@@ -1,6 +1,6 @@
 //! The maxima that need no general search.
 
-mod extreme;
+pub(super) mod extreme;
 pub(super) mod shapes;
 
 use numerics::{
