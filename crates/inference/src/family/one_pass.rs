@@ -18,6 +18,7 @@ use super::{
 /// A row's log density less its constant, its two first derivatives, and its three second derivatives.
 type Row = [f64; 6];
 
+#[allow(clippy::redundant_closure, reason = "a function passed by name is not inlined into the kernel")]
 pub(super) fn expand(family: Family, data: &Data, [a, b, _]: Full) -> Option<Expansion> {
     let (x, inverse) = (&data.events[..], 1.0 / b);
     let (sums, constant, units) = match family {

@@ -100,7 +100,10 @@ def fit_exactly(family: str, truth: list[float], x: Vector) -> None:
             return [mean(mp.log) - mp.digamma(a) + both, mean(lambda v: mp.log(1 - v)) - mp.digamma(b) + both]
         if family == "Gamma":
             return [mean(mp.log) - mp.digamma(a) + ln_b, mp.log(mean(lambda v: v) * b / a)]
-        return [mp.log(mean(lambda v: (v / b) ** a)), 1 + a * mean(lambda v: mp.log(v / b) * (1 - (v / b) ** a))]
+        return [
+            mp.log(mean(lambda v: (v / b) ** a)),
+            1 + a * mean(lambda v: mp.log(v / b) * (1 - (v / b) ** a)),
+        ]
 
     root = mp.findroot(scores, [mp.log(value) for value in truth], maxsteps=200)
     case = f"{family}/exact/{truth[0]:g}/{truth[1]:g}"

@@ -1,7 +1,9 @@
 # Writes regressions.txt: data with their fits by glm, lm, nls and survreg.
 # Usage: Rscript regressions.R > regressions.txt
 
-write_row <- function(case, key, values) cat(case, key, paste0(paste(signif(values, 13), collapse = " "), "\n"))
+write_row <- function(case, key, values) {
+  cat(case, key, paste0(paste(signif(values, 13), collapse = " "), "\n"))
+}
 write_fit <- function(case, fit) {
   write_row(case, "estimate", coef(fit))
   write_row(case, "se", sqrt(diag(vcov(fit))))
