@@ -74,6 +74,18 @@ impl FamilyModel {
         Some(expansion)
     }
 
+    /// The log-likelihood from the distribution itself, where a shape is so large that the terms in ln Γ of the
+    /// formula cancel. Their rounding would look like peaks on the ridge that leads to the family's limit.
+    fn far_out(&self, full: &Full) -> Option<f64> {
+        use Family::*;
+        let (family, own, data) = (self.unknowns.family, self.unknowns.own(full), &self.data);
+        let cancels =
+            matches!(family, StudentT | F | BetaBinomial | NegativeBinomial) && own.iter().any(|&x| x > 1e4);
+        let law = cancels.then(|| family.law(own).ok()).flatten()?;
+        let events = data.events.iter().map(|&x| law.ln_pdf(x));
+        Some(events.chain(data.survivors.iter().map(|&x| law.ln_survival(x))).sum())
+    }
+
     /// The survivors that are in the support of this member. Below it, survival is certain.
     fn informative_survivors(&mut self, full: &Full) -> &[f64] {
         let lower = self.unknowns.family.support(full).0;
@@ -116,6 +128,9 @@ impl Model for FamilyModel {
         if let Some(expansion) = self.expand(full) {
             return expansion.value;
         }
+        if let Some(value) = self.far_out(&full) {
+            return value;
+        }
         // A probability of 1 leaves 0 × ln 0 in the formula.
         if events.unknowns.family == Family::NegativeBinomial && full[1] == 1.0 && self.censored.is_none() {
             return if self.data.summary.max == 0.0 { 0.0 } else { f64::NEG_INFINITY };
@@ -147,14 +162,15 @@ impl Model for FamilyModel {
         }
         let total = with_terms!(events, self.data.events, theta, |terms| terms
             .add_derivatives(gradient, hessian.as_deref_mut()));
-        total
+        let total = total
             + match self.informative_survivors(&full) {
                 [] => 0.0,
                 values if survivors.is_elementary() => {
                     with_terms!(survivors, values, theta, |terms| terms.add_derivatives(gradient, hessian))
                 }
                 values => density::add_differences(&survivors.unknowns, values, theta, gradient, hessian),
-            }
+            };
+        self.far_out(&full).unwrap_or(total)
     }
 
     fn scores(&mut self, theta: &[f64], out: &mut [f64]) {

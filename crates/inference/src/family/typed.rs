@@ -22,8 +22,8 @@ pub struct Estimates {
 /// use variates::Beta;
 ///
 /// let x = [0.42, 0.55, 0.61, 0.68, 0.73, 0.86];
-/// assert_eq!(format!("{:.2}", moments::<Beta>(&x)?), "alpha = 5.77, beta = 3.22");
-/// assert!(mle::<Beta>(&x)?["alpha"] > 5.77);
+/// assert_eq!(format!("{:.2}", moments::<Beta>(&x)?), "alpha = 5.75, beta = 3.21");
+/// assert!(mle::<Beta>(&x)?["alpha"] > 5.75);
 ///
 /// let refusal = mle::<Beta>(&[0.0, 0.2, 0.5, 0.7, 1.0]).unwrap_err();
 /// assert!(refusal.to_string().ends_with("rows 1, 5"));

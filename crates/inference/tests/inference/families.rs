@@ -260,3 +260,13 @@ fn the_simulator_draws_at_the_fit_and_keeps_other_columns() {
     // Four standard errors of the mean of 10,000 draws with variance 1.
     assert!((stats::mean(samples.column(1)) - 2.0).abs() < 4.0 * 0.01);
 }
+
+/// Near the normal limit the terms in ln Γ cancel, and their rounding must not pass for a maximum.
+#[test]
+fn huge_degrees_of_freedom_have_the_likelihood_of_the_limit() {
+    let x = [-1.2, -0.4, 0.1, 0.3, 0.9, 1.1];
+    let (mut student, mut normal) = (FamilyModel::new(StudentT), FamilyModel::new(Normal));
+    student.load((&x).into()).and(normal.load((&x).into())).unwrap();
+    assert_close(student.log_likelihood(&[1e14]), normal.log_likelihood(&[0.0, 1.0]), 1e-12);
+    assert_eq!(estimate(student.mle(), &x), Err(Failure::NoMaximum));
+}

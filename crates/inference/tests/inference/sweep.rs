@@ -151,8 +151,17 @@ fn sweep(family: Family, rounds: usize, size: fn(usize) -> usize) -> usize {
 }
 
 fn sweep_all(rounds: usize, size: fn(usize) -> usize) {
-    let faults: usize =
-        Family::ALL.par_iter().with_max_len(1).map(|&family| sweep(family, rounds, size)).sum();
+    // Naming families in `SWEEP`, with commas between, leaves out the others.
+    let names = std::env::var("SWEEP").ok();
+    let is_chosen = |family: &&Family| {
+        names.as_ref().is_none_or(|names| names.split(',').any(|name| name == family.name()))
+    };
+    let faults: usize = Family::ALL
+        .par_iter()
+        .with_max_len(1)
+        .filter(is_chosen)
+        .map(|&family| sweep(family, rounds, size))
+        .sum();
     assert_eq!(faults, 0);
 }
 

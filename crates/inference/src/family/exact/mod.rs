@@ -77,6 +77,7 @@ pub(super) fn maximum(
         }
         Family::NegativeBinomial => match (a, b) {
             (Some(size), _) => Ok([size, size / (size + summary.mean), 0.0]),
+            (None, None) if summary.max == 0.0 => Err(Failure::NoVariation),
             // Without overdispersion the likelihood rises all the way to the Poisson limit.
             (None, None) if summary.squares / count <= summary.mean * (1.0 + 1e-12) => {
                 Err(Failure::NoMaximum)
