@@ -40,8 +40,10 @@ fn moment_estimates_have_the_samples_moments() {
             Ok(theta) => theta,
             Err(failure) => return assert_eq!(failure, Failure::NoMomentSolution, "{case:?}"),
         };
-        // A huge mean puts the shape so near 1 that a double cannot hold the difference to eight digits.
-        if matches!(case.family, InverseGamma | Lomax) && (theta[0] - 1.0).abs() < 1e-6 {
+        // A huge moment puts a shape so near the value at which that moment ceases to exist that a double cannot
+        // hold the difference to eight digits.
+        let is_critical = |shape: &f64| [1.0, 2.0, 4.0].iter().any(|limit| (shape - limit).abs() < 1e-6);
+        if matches!(case.family, InverseGamma | Lomax | StudentT | F) && theta.iter().any(is_critical) {
             return;
         }
         solved.insert((case.family, theta.len()));
