@@ -29,22 +29,40 @@ fn seconds(command: &mut Command) -> io::Result<f64> {
     output(command).map(|_| start.elapsed().as_secs_f64())
 }
 
-/// The shortest of `rounds` runs of a file of `studies/`, each from start to exit and into an empty folder.
-/// `simd` caps the instruction set.
-pub fn time_study(name: &str, settings: &[String], simd: Option<&str>, rounds: usize) -> io::Result<f64> {
-    let (target, mut best) = (target()?, f64::INFINITY);
+/// One run of the `study` command.
+#[derive(Clone, Copy, Debug)]
+pub struct Run {
+    /// The time from start to exit.
+    pub seconds: f64,
+    /// The seconds in which replications were computed.
+    pub computing: f64,
+    /// The seconds in the store, summed over the threads.
+    pub storing: f64,
+    /// The most memory held, where the system tells.
+    pub peak_memory_mb: Option<u64>,
+}
+
+/// Runs a simulation of `studies/` into an empty folder. `simd` caps the instruction set.
+pub fn run_study(name: &str, settings: &[String], threads: usize, simd: Option<&str>) -> io::Result<Run> {
     let file = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../studies/{name}.toml"));
-    let out = target.join("benchmark-results");
-    for _ in 0..rounds {
-        if out.exists() {
-            fs::remove_dir_all(&out)?;
-        }
-        let mut command = Command::new(target.join("release/study"));
-        command.arg(&file).arg("--out").arg(&out).args(["--threads", &threads().to_string()]);
-        command.args(settings.iter().flat_map(|setting| ["--set", setting]));
-        best = best.min(seconds(command.envs(simd.map(|level| ("STUDY_SIMD", level))))?);
+    let out = target()?.join("benchmark-results");
+    if out.exists() {
+        fs::remove_dir_all(&out)?;
     }
-    Ok(best)
+    let mut command = Command::new(target()?.join("release/study"));
+    command.arg(&file).arg("--out").arg(&out).args(["--threads", &threads.to_string()]);
+    command.args(settings.iter().flat_map(|setting| ["--set", setting]));
+    let seconds = seconds(command.envs(simd.map(|level| ("STUDY_SIMD", level))))?;
+    let run: serde_json::Value = serde_json::from_slice(&fs::read(out.join("run.json"))?)?;
+    let part = |name| run["seconds"][name].as_f64().ok_or_else(|| io::Error::other("run.json lacks a time"));
+    let peak_memory_mb = run["peak_memory_mb"].as_u64();
+    Ok(Run { seconds, computing: part("computing")?, storing: part("storing")?, peak_memory_mb })
+}
+
+/// The shortest time of `rounds` such runs, on all the threads.
+pub fn time_study(name: &str, settings: &[String], simd: Option<&str>, rounds: usize) -> io::Result<f64> {
+    (0..rounds)
+        .try_fold(f64::INFINITY, |best, _| Ok(best.min(run_study(name, settings, threads(), simd)?.seconds)))
 }
 
 /// The size of a study with a bootstrap.
