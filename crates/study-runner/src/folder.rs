@@ -15,8 +15,10 @@ use crate::{Error, Result, error::cannot, files::write_whole, store, terminal};
 /// The file that is put in place last.
 pub const RUN: &str = "run.json";
 
-/// Files that change with every run, and so do not show that the results have.
-const VOLATILE: [&str; 2] = [RUN, "report.html"];
+/// Whether a change in the file `name` is a change of the results. The others hold timings or drawings.
+fn is_table(name: &str) -> bool {
+    name.starts_with("summary.") || name.ends_with(".parquet")
+}
 
 /// A result folder, locked until this is dropped or the process ends.
 pub struct ResultFolder {
@@ -175,7 +177,7 @@ impl ResultFolder {
         }
         self.write_ledger(&(&old | &new))?;
         let replaced: Vec<&str> = old.difference(&new).map(|(name, _)| name.as_str()).collect();
-        let differ = replaced.iter().any(|name| !VOLATILE.contains(name));
+        let differ = replaced.iter().any(|name| is_table(name) || !names.contains(name));
         let kept = differ.then(|| self.keep(&replaced)).transpose()?;
         let (last, first): (Vec<_>, Vec<_>) = files.iter().partition(|file| file.name == RUN);
         for file in first.into_iter().chain(last) {

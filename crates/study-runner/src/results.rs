@@ -3,6 +3,7 @@
 use std::{
     fs,
     io::{self, Write},
+    path::Path,
     time::Instant,
 };
 
@@ -36,6 +37,12 @@ pub fn names(study: &Study) -> Vec<&'static str> {
         .into_iter()
         .chain(details)
         .collect()
+}
+
+/// Whether `folder` has the finished results of `study`.
+pub fn are_in(folder: &Path, study: &Study) -> bool {
+    let run = serde_json::from_slice::<serde_json::Value>(&fs::read(folder.join(RUN)).unwrap_or_default());
+    run.is_ok_and(|run| run["partial"] == false && run["scenario"] == resolve(study))
 }
 
 /// The error of a disk that failed in the middle of a simulation.

@@ -13,7 +13,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::run;
 use crate::{
     Error, Result,
-    cli::ScenarioArguments,
+    cli::{ScenarioArguments, Threads},
     error::cannot,
     files::write_whole,
     folder::ResultFolder,
@@ -196,16 +196,14 @@ impl<'a> Submission<'a> {
     }
 
     /// Passes on what the merge job `id` printed.
-    fn conclude(&self, id: u64, succeeded: bool) -> Result<()> {
+    fn conclude(&self, study: &Study, id: u64, succeeded: bool) -> Result<()> {
         let [tables, messages] = ["txt", "log"].map(|ending| {
             fs::read_to_string(format!("{}/merge-{id}.{ending}", self.logs())).unwrap_or_default()
         });
         terminal::print(&tables)?;
         messages.lines().for_each(terminal::message);
         // `sbatch --wait` can report success for a job that was cancelled before it began.
-        let is_merged =
-            || Manifest::of(Path::new(&self.out)).is_ok_and(|m| m.checksum() == self.manifest.checksum());
-        if succeeded && (!tables.is_empty() || is_merged()) {
+        if succeeded && results::are_in(Path::new(&self.out), study) {
             return Ok(());
         }
         let help = format!("the logs are in {}; submit again to run only what is missing", self.logs());
@@ -214,6 +212,7 @@ impl<'a> Submission<'a> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
+    Threads::default().start()?;
     let (study, count) = (arguments.scenario.load()?, arguments.shards);
     let simulation = shard::simulation(&study)?;
     let submission = Submission::new(arguments, &study)?;
@@ -249,5 +248,5 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let id = queued.id;
     terminal::message(&format!("Submitted the merge as job {id}. The results will be in {}", out.display()));
     let succeeded = queued.succeeded()?;
-    if arguments.wait { submission.conclude(id, succeeded) } else { Ok(()) }
+    if arguments.wait { submission.conclude(&study, id, succeeded) } else { Ok(()) }
 }

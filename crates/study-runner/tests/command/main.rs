@@ -1,8 +1,11 @@
 //! The `study` command as a user meets it. Each test works in a folder of its own.
 
+mod fixtures;
 mod folders;
 mod resuming;
 mod shards;
+#[cfg(unix)]
+mod submitting;
 
 use std::{
     fs,
