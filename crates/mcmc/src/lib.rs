@@ -4,8 +4,7 @@
 //! the posterior of a probability with a Beta(3, 7) prior after 10 successes in 15, which is Beta(13, 12):
 //!
 //! ```
-//! use mcmc::{Chains, Nuts, Variable};
-//! use numerics::math::ln;
+//! use mcmc::{Chains, Nuts, Variable, numerics::math::ln};
 //!
 //! let posterior = |theta: &[f64]| 12.0 * ln(theta[0]) + 11.0 * ln(1.0 - theta[0]);
 //! let theta = Variable::new("theta").lower(0.0).upper(1.0);
@@ -51,3 +50,6 @@ pub use finite::FiniteChain;
 pub use kernel::{Kernel, Tally};
 pub use samplers::{AdaptiveWalk, Gibbs, Independent, Metropolis, Nuts, Proposal, Slice, Steps};
 pub use target::{Target, Variable, WithGradient};
+
+// These crates appear in the signatures here, or are what a log density is written with.
+pub use {nalgebra, numerics, prng, variates};
