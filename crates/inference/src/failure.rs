@@ -57,6 +57,7 @@ failures! {
     NoExpectation, "no-expectation", "an expectation that the method needs does not exist or cannot be computed";
     NotAvailable, "not-available", "the model does not provide what the method needs";
     UnequalLengths, "unequal-lengths", "values that must be paired differ in length";
+    NotMixed, "not-mixed", "the Markov chains did not mix, and the posterior may be improper";
 }
 
 impl Failure {

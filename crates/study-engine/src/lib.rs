@@ -26,6 +26,7 @@ mod input;
 mod jobs;
 pub mod limits;
 pub mod output;
+mod posterior;
 mod progress;
 mod scenario;
 mod study;

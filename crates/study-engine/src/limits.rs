@@ -14,3 +14,11 @@ pub const REPLICATIONS: u64 = 1_000_000_000;
 pub const MEDIAN_REPLICATIONS: u64 = 20_000_000;
 /// Resamples in one bootstrap.
 pub const RESAMPLES: usize = 10_000_000;
+/// Chains of one method in one cell.
+pub const CHAINS: usize = 1000;
+/// Variables in a target that is written out.
+pub const SAMPLED_VARIABLES: usize = 1000;
+/// Values in the table of draws, over all its rows and columns; and steps of warm-up in a chain.
+pub const DRAWN_VALUES: usize = 200_000_000;
+/// Steps of a chain for each draw that it keeps.
+pub const THIN: usize = 1_000_000;

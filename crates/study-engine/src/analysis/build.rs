@@ -12,7 +12,7 @@ use super::{
     recipe::{Recipe, Source},
     view::View,
 };
-use crate::{Problem, Problems, Scenario, input::Formula, scenario::ModelSpec};
+use crate::{Problem, Problems, Scenario, input::Formula, posterior::Bayes, scenario::ModelSpec};
 
 /// The cell that methods are compiled for.
 pub(crate) struct Setting<'a> {
@@ -106,6 +106,7 @@ impl Analysis {
         let make = || Fit {
             recipe: recipe.clone(),
             estimator: recipe.estimator(),
+            posterior: recipe.posterior().cloned(),
             values: vec![0.0; recipe.names.len()],
             status: Ok(()),
             wanted: false,
@@ -170,13 +171,13 @@ impl Compiled<'_> {
         optimizer: Option<optim::Method>,
         method: &Method,
         setting: &Setting<'_>,
-    ) -> Result<Recipe, Problem> {
+    ) -> Result<Recipe, Problems> {
         let parameters: Vec<&str> = self.model.parameters().iter().map(|p| p.name.as_str()).collect();
         if kind == EstimatorKind::Moments {
             self.spec.law.build(|_| self.model.moments())?;
         }
         if let Some(Err(error)) = optimizer.map(|optimizer| optimizer.check(parameters.len(), true)) {
-            return Err(method.place("optimizer").problem(error.to_string()));
+            return Err(method.place("optimizer").problem(error.to_string()).into());
         }
         let mut key = format!("{kind:?} {optimizer:?} {}", self.spec.key());
         let mut names: Vec<String> = parameters.iter().map(|&name| name.to_owned()).collect();
@@ -186,7 +187,16 @@ impl Compiled<'_> {
             names.push(name);
             plug_ins.push(function);
         }
-        let source = Source::Model { model: self.model.clone(), kind, optimizer, plug_ins };
+        let source = match method.posterior.as_ref().filter(|_| kind == EstimatorKind::PosteriorMean) {
+            Some(spec) => {
+                let bayes = Bayes::new(setting.scenario, self.spec, self.model.clone(), setting.scope)?;
+                let posterior =
+                    spec.build(bayes, plug_ins, setting.scope, setting.streams.child("posterior"))?;
+                key += &posterior.key();
+                Source::Posterior(Box::new(posterior))
+            }
+            None => Source::Model { model: self.model.clone(), kind, optimizer, plug_ins },
+        };
         Ok(Recipe { key, names, view: self.view, source })
     }
 }

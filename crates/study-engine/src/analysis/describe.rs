@@ -17,6 +17,12 @@ pub(crate) fn describe(method: &Method, analysis: &Analysis, index: usize) -> St
         (EstimatorKind::Moments, _) => format!("the method of moments{model}"),
         (EstimatorKind::Mle, None) => format!("maximum likelihood{model}"),
         (EstimatorKind::Mle, Some(optimizer)) => format!("maximum likelihood by {optimizer}{model}"),
+        (EstimatorKind::PosteriorMean, _) => {
+            let posterior = analysis.steps[index].fit.and_then(|fit| analysis.fits[fit].posterior.as_ref());
+            let written = method.posterior.as_ref().zip(method.model.as_ref()).zip(posterior);
+            let how = written.map(|((spec, model), posterior)| spec.describe(model, posterior));
+            format!("the posterior mean{model} {}", how.unwrap_or_default())
+        }
     }));
     parts.extend(method.estimate.as_ref().map(|estimate| format!("the estimate {estimate}")));
     parts.extend(method.correction.map(|correction| match correction {
@@ -29,6 +35,7 @@ pub(crate) fn describe(method: &Method, analysis: &Analysis, index: usize) -> St
         Se::Bootstrap => "bootstrap standard errors".to_owned(),
         Se::Jackknife => "jackknife standard errors".to_owned(),
         Se::Information => "standard errors from the observed information".to_owned(),
+        Se::Posterior => "posterior standard deviations".to_owned(),
     }));
     let percent = |share: f64| Datum::Number((share * 1e8).round() / 1e6);
     let tails = analysis.outline(index).tails;
@@ -40,6 +47,7 @@ pub(crate) fn describe(method: &Method, analysis: &Analysis, index: usize) -> St
             }
             IntervalKind::Wald => "Wald",
             IntervalKind::Profile => "profile-likelihood",
+            IntervalKind::Credible => "credible",
             IntervalKind::Bootstrap(Resampled::Normal) => "normal bootstrap",
             IntervalKind::Bootstrap(Resampled::Basic) => "basic bootstrap",
             IntervalKind::Bootstrap(Resampled::Percentile) => "percentile bootstrap",
@@ -57,6 +65,7 @@ pub(crate) fn describe(method: &Method, analysis: &Analysis, index: usize) -> St
         let fit = match spec.fit.filter(|_| kind.needs_fit()) {
             Some(EstimatorKind::Mle) => " drawn at the maximum likelihood fit",
             Some(EstimatorKind::Moments) => " drawn at the moment fit",
+            Some(EstimatorKind::PosteriorMean) => " drawn at the posterior mean",
             None => "",
         };
         format!(", from {count} {} resamples{fit}", kind.name())

@@ -4,6 +4,7 @@ use super::scheme::BootstrapSpec;
 use crate::{
     Problem, Problems, Scenario,
     input::{Entry, Fields, Formula, Node, Place, Value, nearest},
+    posterior::PosteriorSpec,
     scenario::{ModelSpec, Request},
 };
 
@@ -11,11 +12,15 @@ use crate::{
 pub(crate) enum EstimatorKind {
     Moments,
     Mle,
+    PosteriorMean,
 }
 
 impl EstimatorKind {
     pub fn read(node: &Node) -> Result<Self, Problem> {
-        node.choice("estimator", &[("moments", Self::Moments), ("mle", Self::Mle)])
+        node.choice(
+            "estimator",
+            &[("moments", Self::Moments), ("mle", Self::Mle), ("posterior-mean", Self::PosteriorMean)],
+        )
     }
 }
 
@@ -33,6 +38,8 @@ pub(crate) enum Se<F = Formula> {
     Bootstrap,
     Jackknife,
     Information,
+    /// The posterior's standard deviation.
+    Posterior,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +55,7 @@ pub(crate) enum Resampled {
 pub(crate) enum IntervalKind<F = Formula> {
     Wald,
     Profile,
+    Credible,
     Bootstrap(Resampled),
     Formulas(Box<[F; 2]>),
 }
@@ -67,6 +75,8 @@ pub(crate) struct Method {
     pub bootstrap: BootstrapSpec,
     /// Present only if the method has a use for it.
     pub model: Option<ModelSpec>,
+    /// Present only if the method, or the fit that it resamples from, is a posterior mean.
+    pub posterior: Option<PosteriorSpec>,
 }
 
 const KEYS: &[&str] = &[
@@ -101,7 +111,7 @@ fn read_se(node: &Node) -> Result<Se, Problem> {
 }
 
 fn read_interval(node: &Node) -> Result<IntervalKind, Problem> {
-    use IntervalKind::{Bootstrap, Formulas, Profile, Wald};
+    use IntervalKind::{Bootstrap, Credible, Formulas, Profile, Wald};
     if matches!(node.value, Value::List(_)) {
         let [lower, upper] = node.pair(r#"interval = ["estimate - 2 * se", "estimate + 2 * se"]"#)?;
         return Ok(Formulas(Box::new([Formula::read(lower)?, Formula::read(upper)?])));
@@ -114,6 +124,7 @@ fn read_interval(node: &Node) -> Result<IntervalKind, Problem> {
         ("percentile", &Bootstrap(Resampled::Percentile)),
         ("studentized", &Bootstrap(Resampled::Studentized)),
         ("bca", &Bootstrap(Resampled::Bca)),
+        ("credible", &Credible),
     ];
     node.choice("interval", &options).cloned()
 }
@@ -131,7 +142,8 @@ impl Method {
 
     fn read(root: &Node, entry: &Entry, default_model: Option<&[Formula; 2]>) -> Result<Self, Problems> {
         use Correction::{Bootstrap, CoxSnell, Jackknife};
-        let mut fields = Fields::new(&entry.node, &format!("the method `{}`", entry.key), KEYS);
+        let keys = [KEYS, &PosteriorSpec::KEYS].concat();
+        let mut fields = Fields::new(&entry.node, &format!("the method `{}`", entry.key), &keys);
         let optimizers = optim::Method::ALL.map(|method| (method.name(), method));
         let corrections = [("bootstrap", Bootstrap), ("jackknife", Jackknife), ("cox-snell", CoxSnell)];
         let read_tails = |node: &Node| {
@@ -151,8 +163,13 @@ impl Method {
             p_value: fields.read("p_value", Formula::read),
             bootstrap: fields.take(BootstrapSpec::read(root, &entry.node)).unwrap_or_default(),
             model: fields.take(ModelSpec::read(root, &entry.node, default_model)).flatten(),
+            posterior: None,
         };
         let mut method = fields.finish(Some(method))?;
+        let fit = method.bootstrap.fit.filter(|_| method.resamples());
+        if [method.estimator, fit].contains(&Some(EstimatorKind::PosteriorMean)) {
+            method.posterior = Some(PosteriorSpec::read(root, &entry.node)?);
+        }
         method.check_keys()?;
         method.check_model()?;
         Ok(method)
@@ -181,6 +198,7 @@ impl Method {
     pub fn standard_error(&self) -> Option<Se> {
         let natural = match self.estimator {
             Some(EstimatorKind::Mle) => Some(Se::Information),
+            Some(EstimatorKind::PosteriorMean) => Some(Se::Posterior),
             _ => self.resamples().then_some(Se::Bootstrap),
         };
         self.se.clone().or(natural)
@@ -237,6 +255,20 @@ impl Method {
         refuse(not_mle && matches!(self.interval, Some(IntervalKind::Profile)), "interval", reason, use_mle);
         let reason = "the information gives the standard error of maximum likelihood alone";
         refuse(not_mle && matches!(self.se, Some(Se::Information)), "se", reason, use_mle);
+        let (not_bayes, use_bayes) = (
+            self.estimator != Some(EstimatorKind::PosteriorMean),
+            "use it with `estimator = \"posterior-mean\"`",
+        );
+        let is_credible = matches!(self.interval, Some(IntervalKind::Credible));
+        refuse(not_bayes && is_credible, "interval", "a credible interval needs a posterior", use_bayes);
+        for key in PosteriorSpec::KEYS {
+            refuse(
+                self.posterior.is_none(),
+                key,
+                "only `posterior-mean` samples from a posterior",
+                use_bayes,
+            );
+        }
         let lacks_se = matches!(self.interval, Some(IntervalKind::Wald)) && self.standard_error().is_none();
         let help = "add `se`: a formula, \"bootstrap\" or \"jackknife\"";
         refuse(lacks_se, "interval", "a Wald interval needs a standard error", help);

@@ -39,6 +39,7 @@ use self::{
     recipe::Recipe,
     view::View,
 };
+use crate::posterior::Posterior;
 
 /// Some methods in one cell, with their scratch space.
 #[derive(Default)]
@@ -54,6 +55,8 @@ pub(crate) struct Analysis {
 pub(crate) struct Fit {
     recipe: Recipe,
     estimator: Box<dyn Estimator>,
+    /// Takes the estimator's place, and keeps its draws for the standard errors and the intervals.
+    posterior: Option<Posterior>,
     values: Vec<f64>,
     status: Result<(), Failure>,
     wanted: bool,
@@ -89,7 +92,10 @@ impl Fit {
     }
 
     fn run(&mut self, sample: Result<Sample<'_>, Failure>) {
-        self.status = sample.and_then(|sample| self.estimator.estimate(sample, &mut self.values));
+        self.status = sample.and_then(|sample| match &mut self.posterior {
+            Some(posterior) => posterior.estimate(sample, &mut self.values),
+            None => self.estimator.estimate(sample, &mut self.values),
+        });
         if self.status.is_ok() && !self.values.iter().all(|value| value.is_finite()) {
             self.status = Err(Failure::NotFinite);
         }
@@ -135,6 +141,10 @@ impl Analysis {
         let Self { views, fits, groups, steps, records } = self;
         views.iter_mut().for_each(|view| view.load(sample));
         for fit in fits.iter_mut().filter(|fit| fit.wanted) {
+            if let Some(posterior) = &mut fit.posterior {
+                // Counts give the same sample again and again, and it should not repeat its sampling error.
+                posterior.streams = streams.child("posterior");
+            }
             fit.run(views[fit.recipe.view].of(sample));
         }
         for group in groups.iter_mut().filter(|group| group.members.iter().any(|member| member.wanted)) {
@@ -151,7 +161,8 @@ impl Analysis {
                 Ok((sample, fit)) => {
                     let resampling = step.resampling.ok_or(Failure::NotAvailable);
                     let resampling = resampling.and_then(|(group, member)| groups[group].of(member));
-                    step.procedure.apply(Evidence { sample, fit, resampling, streams }, records);
+                    let posterior = step.fit.and_then(|fit| fits[fit].posterior.as_ref());
+                    step.procedure.apply(Evidence { sample, fit, posterior, resampling, streams }, records);
                 }
                 Err(failure) => records.iter_mut().for_each(|record| record.failure = Some(failure)),
             }

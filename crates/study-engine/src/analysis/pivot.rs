@@ -38,6 +38,15 @@ pub(crate) fn with_errors(
                 Ok(())
             })
         }
+        Se::Posterior => {
+            let mut posterior = recipe.posterior().cloned();
+            Followed::by(recipe, move |sample, _, errors| {
+                let posterior = posterior.as_mut().ok_or(Failure::NotAvailable)?;
+                posterior.estimate(sample, errors)?;
+                errors.iter_mut().enumerate().for_each(|(output, se)| *se = posterior.sd(output));
+                Ok(())
+            })
+        }
         Se::Information => {
             let mut likelihood = Likelihood::of(recipe);
             Followed::by(recipe, move |sample, fit, errors| {

@@ -52,11 +52,13 @@ impl Procedure {
             Some(Se::Bootstrap) => Some(Se::Bootstrap),
             Some(Se::Jackknife) => Some(Se::Jackknife),
             Some(Se::Information) => Some(Se::Information),
+            Some(Se::Posterior) => Some(Se::Posterior),
         };
         let interval = match &method.interval {
             None => None,
             Some(IntervalKind::Wald) => Some(IntervalKind::Wald),
             Some(IntervalKind::Profile) => Some(IntervalKind::Profile),
+            Some(IntervalKind::Credible) => Some(IntervalKind::Credible),
             Some(IntervalKind::Bootstrap(kind)) => Some(IntervalKind::Bootstrap(*kind)),
             Some(IntervalKind::Formulas(limits)) => {
                 let limits = [Scalar::certain(&limits[0], &results)?, Scalar::certain(&limits[1], &results)?];

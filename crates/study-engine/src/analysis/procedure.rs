@@ -13,6 +13,7 @@ use super::{
     p_value::Test,
     scalar::{Results, Scalar},
 };
+use crate::posterior::Posterior;
 
 /// A method in one cell, with its scratch space.
 pub(crate) struct Procedure {
@@ -45,6 +46,7 @@ pub(crate) struct Evidence<'a> {
     pub sample: Sample<'a>,
     /// The point estimates; none for a test without a fit.
     pub fit: &'a [f64],
+    pub posterior: Option<&'a Posterior>,
     pub resampling: Result<Resampling<'a>, Failure>,
     pub streams: Streams,
 }
@@ -132,6 +134,7 @@ impl Procedure {
             Se::Bootstrap => fill(out, |output| Ok(evidence.replicated(output)?.standard_error())),
             Se::Jackknife => fill(out, |output| Ok(given(self.jackknife.as_ref())?.0.standard_error(output))),
             Se::Information => given(self.likelihood.as_mut())?.standard_errors(fit, out),
+            Se::Posterior => fill(out, |output| Ok(given(evidence.posterior)?.sd(output))),
         }?;
         if out.iter().all(|se| (0.0..f64::INFINITY).contains(se)) { Ok(()) } else { Err(Failure::NotFinite) }
     }
@@ -143,6 +146,7 @@ impl Procedure {
         let interval = match &mut self.interval {
             None => None,
             Some(IntervalKind::Wald) => Some(inference::wald(record.estimate, record.se, tails)),
+            Some(IntervalKind::Credible) => Some(given(evidence.posterior)?.interval(output, tails)),
             Some(IntervalKind::Profile) => {
                 Some(given(self.likelihood.as_mut())?.profile(fit, output, tails)?)
             }

@@ -5,6 +5,7 @@ use inference::{Estimator, Failure, Parameter};
 use numerics::{Sample, Samples};
 
 use super::method::EstimatorKind;
+use crate::posterior::Posterior;
 
 /// How to make a point estimator.
 #[derive(Clone)]
@@ -21,13 +22,17 @@ pub(crate) struct Recipe {
 #[derive(Clone)]
 pub(crate) enum Source {
     /// `any_size` takes `n` from the sample that it is given, and not from the design.
-    Formula { statistic: Statistic, any_size: Statistic },
+    Formula {
+        statistic: Statistic,
+        any_size: Statistic,
+    },
     Model {
         model: ModelFormula,
         kind: EstimatorKind,
         optimizer: Option<optim::Method>,
         plug_ins: Vec<Function>,
     },
+    Posterior(Box<Posterior>),
 }
 
 impl Recipe {
@@ -35,7 +40,12 @@ impl Recipe {
         match &self.source {
             Source::Formula { .. } => None,
             Source::Model { model, .. } => Some(model),
+            Source::Posterior(posterior) => Some(posterior.model()),
         }
+    }
+
+    pub fn posterior(&self) -> Option<&Posterior> {
+        if let Source::Posterior(posterior) = &self.source { Some(posterior) } else { None }
     }
 
     /// The parameters, which are the first outputs.
@@ -46,11 +56,12 @@ impl Recipe {
     pub fn estimator(&self) -> Box<dyn Estimator> {
         let (model, kind, optimizer, plug_ins) = match &self.source {
             Source::Formula { statistic, .. } => return Box::new(statistic.clone()),
+            Source::Posterior(posterior) => return posterior.clone(),
             Source::Model { model, kind, optimizer, plug_ins } => (model, kind, optimizer, plug_ins),
         };
         let fit = match kind {
-            EstimatorKind::Mle => model.mle(*optimizer),
             EstimatorKind::Moments => model.moments().expect("a recipe is made only of a model with moments"),
+            _ => model.mle(*optimizer),
         };
         if plug_ins.is_empty() {
             return fit;
@@ -62,7 +73,7 @@ impl Recipe {
     pub fn estimator_of_any_size(&self) -> Box<dyn Estimator> {
         match &self.source {
             Source::Formula { any_size, .. } => Box::new(any_size.clone()),
-            Source::Model { .. } => self.estimator(),
+            Source::Model { .. } | Source::Posterior(_) => self.estimator(),
         }
     }
 }

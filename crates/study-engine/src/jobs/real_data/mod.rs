@@ -25,7 +25,7 @@ use crate::{
 pub(super) const ENTRY: JobEntry = JobEntry {
     kind: JobKind::RealData,
     name: "an analysis of real data",
-    keys: &["data", "file", "model", "censored", "parameters", "estimands", "bootstrap"],
+    keys: &["data", "file", "model", "censored", "parameters", "estimands", "bootstrap", "sample"],
     is_asked_for: |root| root.get("data").is_some_and(|data| data.text().is_ok()),
     read: |scenario| Ok(Box::new(RealData::read(scenario)?)),
 };
@@ -207,7 +207,7 @@ impl Case<'_> {
             .zip(&theta)
             .fold(self.dataset.scope.clone(), |scope, (p, &value)| scope.constant(&p.name, value));
         scenario.check_distributions(&spec.law, &fitted)?;
-        let at_maximum = self.method.estimator != Some(EstimatorKind::Moments);
+        let at_maximum = matches!(self.method.estimator, None | Some(EstimatorKind::Mle));
         let goodness = |sample: Sample<'_>| Goodness::of(&model, &theta, sample, at_maximum);
         Ok(self.analysis.view(0, self.dataset.sample()).map(goodness).unwrap_or_default())
     }
@@ -269,7 +269,7 @@ impl Job for RealData {
             add_new(&mut outcome.warnings, warnings);
             add_new(&mut outcome.notes, notes);
         }
-        if self.methods.iter().any(Method::resamples) {
+        if self.methods.iter().any(|method| method.resamples() || method.posterior.is_some()) {
             sentences.push(scenario.randomness());
         }
         outcome.methods = sentences.join(" ");

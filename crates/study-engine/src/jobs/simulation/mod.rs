@@ -40,6 +40,7 @@ pub(super) const ENTRY: JobEntry = JobEntry {
         "parameters",
         "estimands",
         "bootstrap",
+        "sample",
     ],
     is_asked_for: |root| root.get("data").is_some(),
     read: |scenario| Ok(Box::new(Plan::read(scenario)?)),
