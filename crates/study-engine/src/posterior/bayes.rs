@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use formula::{Expr, Function, ModelFormula, Scope};
+use formula::{Function, ModelFormula, Scope};
 use inference::{Failure, Model};
 use mcmc::{Target, Variable};
 use numerics::Sample;
@@ -64,29 +64,28 @@ impl Bayes {
     ) -> Result<Self, Problems> {
         let names: Vec<&str> = model.parameters().iter().map(|parameter| parameter.name.as_str()).collect();
         let scope = &names.iter().fold(scope.clone(), |scope, &name| scope.variable(name));
-        let part =
-            |parameter: &inference::Parameter| -> Result<(Variable, Option<(Expr, &Formula)>), Problem> {
-                let variable = Variable::new(&parameter.name).lower(parameter.lower).upper(parameter.upper);
-                let Some(prior) = prior_of(spec, &parameter.name)? else { return Ok((variable, None)) };
-                let term = ln_density_of(&prior.expr, &parameter.name);
-                prior.build(|law| {
-                    scope.require_distribution(law).and_then(|_| Function::new(&term, scope, &names))
-                })?;
-                let depends =
-                    prior.build(|law| scope.expand(law))?.names().iter().any(|name| names.contains(name));
-                if !depends {
-                    prior.build(|law| scope.law(law))?;
-                    scenario.check_distributions(prior, scope)?;
-                }
-                let variable = confined_to(variable, &prior.expr, scope);
-                if variable.lower >= variable.upper {
-                    let inference::Parameter { name, lower, upper, .. } = parameter;
-                    let message =
-                        format!("this prior leaves `{name}` no room in its range, from {lower} to {upper}");
-                    return Err(prior.place.problem(message));
-                }
-                Ok((variable, Some((term, prior))))
-            };
+        let part = |parameter: &inference::Parameter| -> Result<_, Problem> {
+            let variable = Variable::new(&parameter.name).lower(parameter.lower).upper(parameter.upper);
+            let Some(prior) = prior_of(spec, &parameter.name)? else { return Ok((variable, None)) };
+            let term = ln_density_of(&prior.expr, &parameter.name);
+            prior.build(|law| {
+                scope.require_distribution(law).and_then(|_| Function::new(&term, scope, &names))
+            })?;
+            let depends =
+                prior.build(|law| scope.expand(law))?.names().iter().any(|name| names.contains(name));
+            if !depends {
+                prior.build(|law| scope.law(law))?;
+                scenario.check_distributions(prior, scope)?;
+            }
+            let variable = confined_to(variable, &prior.expr, scope);
+            if variable.lower >= variable.upper {
+                let inference::Parameter { name, lower, upper, .. } = parameter;
+                let message =
+                    format!("this prior leaves `{name}` no room in its range, from {lower} to {upper}");
+                return Err(prior.place.problem(message));
+            }
+            Ok((variable, Some((term, prior))))
+        };
         let (variables, terms): (Vec<_>, Vec<_>) =
             Problems::gather(model.parameters().iter().map(part))?.into_iter().unzip();
         let priors = terms.iter().map(|term| scope.law(&term.as_ref()?.1.expr).ok()).collect();

@@ -33,12 +33,12 @@ impl Starts {
             let (given, rng) =
                 (&self.given[chain % self.given.len()], &mut streams.child("starts").stream(chain as u64));
             let mut candidate = || -> Option<Vec<f64>> {
-                let value =
-                    |((&given, origin), variable): ((&f64, &Option<Arc<dyn Univariate>>), &Variable)| {
-                        let drawn = if given.is_nan() { origin.as_ref()?.draw(rng) } else { given };
-                        Some(if given.is_nan() && variable.whole { drawn.round() } else { drawn })
-                    };
-                given.iter().zip(&self.origins).zip(variables).map(value).collect()
+                let mut point = given.clone();
+                for (i, x) in point.iter_mut().enumerate().filter(|(_, x)| x.is_nan()) {
+                    let drawn = self.origins[i].as_ref()?.draw(rng);
+                    *x = if variables[i].whole { drawn.round() } else { drawn };
+                }
+                Some(point)
             };
             let mut candidates = (0..ATTEMPTS).map_while(|_| candidate());
             let found =

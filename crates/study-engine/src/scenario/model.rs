@@ -108,7 +108,6 @@ impl ModelSpec {
     }
 
     /// The prior of a parameter.
-    #[expect(dead_code)]
     pub fn prior(&self, name: &str) -> Option<&Formula> {
         self.parameters.iter().find(|parameter| parameter.name == name)?.prior.as_ref()
     }

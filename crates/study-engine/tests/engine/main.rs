@@ -8,8 +8,10 @@ mod integral;
 mod jobs;
 mod mistakes;
 mod optimize;
+mod posterior;
 mod real_data;
 mod reproducibility;
+mod sample;
 
 use std::path::{Path, PathBuf};
 
