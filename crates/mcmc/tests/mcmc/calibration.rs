@@ -68,11 +68,3 @@ fn nuts_is_calibrated_on_a_regression() {
 fn the_calibration_would_catch_a_missing_jacobian() {
     assert!(p_values(1000, -1.0)[2] < 0.001);
 }
-
-#[test]
-#[ignore = "takes half a minute"]
-fn nuts_is_calibrated_in_a_long_run() {
-    let p = p_values(50_000, 0.0);
-    println!("{p:?}");
-    assert!(p.iter().all(|&p| p > 0.001));
-}

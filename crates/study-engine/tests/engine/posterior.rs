@@ -93,7 +93,7 @@ fn a_wall_in_the_likelihood_is_left_to_slice_sampling_and_an_improper_posterior_
         "data = 'successes.csv'
         model = 'x / 10 ~ Bernoulli(plogis(a))'
         parameters.a.prior = 'flat'
-        methods.a = { estimator = 'posterior-mean', draws = 100, sampler = 'slice' }",
+        methods.a = { estimator = 'posterior-mean', sampler = 'adaptive-walk' }",
         &[],
         &SUCCESSES,
     );
