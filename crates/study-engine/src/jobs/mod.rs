@@ -41,7 +41,8 @@ pub(crate) struct JobEntry {
 }
 
 /// The first that a scenario asks for is its job.
-const JOBS: &[JobEntry] = &[integral::ENTRY, optimize::ENTRY, sample::ENTRY, real_data::ENTRY, simulation::ENTRY];
+const JOBS: &[JobEntry] =
+    &[integral::ENTRY, optimize::ENTRY, sample::ENTRY, real_data::ENTRY, simulation::ENTRY];
 
 pub(crate) fn choose(root: &Node) -> Result<&'static JobEntry, Problems> {
     JOBS.iter().find(|job| (job.is_asked_for)(root)).ok_or_else(|| {
