@@ -37,7 +37,7 @@ pub use self::{
     input::{Problem, Problems, Source, nearest},
     jobs::simulation::{Key, MemoryStore, Replay, Share, Simulation, Store},
     progress::Progress,
-    scenario::{Design, Files, NoFiles, Scenario},
+    scenario::{Design, Files, NoFiles, Scenario, preview},
     study::Study,
 };
 

@@ -52,6 +52,8 @@ pub enum Command {
     Eval(commands::eval::Arguments),
     /// Write a commented scenario to start from
     New(commands::new::Arguments),
+    /// Open the web app, for this computer alone
+    Serve(crate::serve::Arguments),
 }
 
 /// A scenario file, and what overrides it.

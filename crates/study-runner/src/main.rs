@@ -10,6 +10,7 @@ mod folder;
 mod frames;
 mod interrupt;
 mod results;
+mod serve;
 mod shard;
 mod shipped;
 mod slurm;
@@ -51,5 +52,6 @@ fn dispatch(cli: Cli) -> Result<()> {
         Some(Command::Fit(arguments)) => commands::fit::run(&arguments),
         Some(Command::Eval(arguments)) => commands::eval::run(&arguments),
         Some(Command::New(arguments)) => commands::new::run(&arguments),
+        Some(Command::Serve(arguments)) => serve::run(&arguments),
     }
 }

@@ -4,6 +4,7 @@ mod dataset;
 mod design;
 mod distributions;
 mod model;
+pub mod preview;
 
 use formula::Scope;
 use prng::{Generator, Streams};

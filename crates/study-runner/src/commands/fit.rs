@@ -121,7 +121,7 @@ impl Arguments {
 }
 
 /// The models that have an AIC, from the best down.
-fn ranking(summary: &Frame) -> Outcome {
+pub fn ranking(summary: &Frame) -> Outcome {
     let aic = |row: usize| Some((summary.get(row, "aic").number()?, row));
     let firsts = (0..summary.rows())
         .filter(|&row| row == 0 || summary.get(row, "method") != summary.get(row - 1, "method"));

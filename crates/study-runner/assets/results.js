@@ -1,0 +1,157 @@
+// Follows a run, and shows its results as they come.
+
+import * as api from "./api.js";
+import { element, explain, find, make, pause } from "./dom.js";
+
+const POLL_MILLISECONDS = 150;
+
+/** Where the run's id waits out a reload of the page. */
+const STORED = "run";
+
+const STAGES = { running: "Running", done: "Done", cancelled: "Cancelled", failed: "Stopped" };
+
+/** @type {Record<string, string>} */
+const FILES = {
+  "report.html": "everything, in one page",
+  "summary.csv": "every figure, in full",
+  "summary.md": "the tables, in Markdown",
+  "summary.tex": "the tables, in LaTeX",
+  "summary.parquet": "every figure, for R or Python",
+  "scenario.toml": "runs this again",
+  "replications.parquet": "each replication",
+  "draws.parquet": "each draw",
+};
+
+/** @param {number} seconds */
+function duration(seconds) {
+  if (seconds < 100) return `${Math.max(seconds, 0.1).toFixed(seconds < 10 ? 1 : 0)} s`;
+  return seconds < 6000 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
+}
+
+/** @param {api.Status} status */
+function timing({ stage, fraction, seconds }) {
+  if (stage !== "running") return `${stage === "done" ? "in" : "after"} ${duration(seconds)}`;
+  if (!fraction || seconds < 1) return `for ${duration(seconds)}`;
+  return `${Math.floor(100 * fraction)} %, about ${duration(seconds / fraction - seconds)} left`;
+}
+
+/** @param {api.Problem[]} problems */
+function showProblems(problems) {
+  const items = problems.map((problem) => make("li", { className: "problem" }, ...explain(problem)));
+  element("run-problems").replaceChildren(...items);
+}
+
+/** @param {api.Status} status */
+function showBar(status) {
+  const { id, title, stage, fraction, problems, files } = status;
+  const [progress, cancel] = [find("progress", HTMLProgressElement), element("cancel")];
+  element("welcome").hidden = true;
+  element("run-bar").hidden = false;
+  element("output").dataset.stage = stage;
+  element("run-title").textContent = title || "Results";
+  document.title = title ? `${title} – study` : "study";
+  // A screen reader announces this each time that it is set.
+  if (element("stage").textContent !== STAGES[stage]) element("stage").textContent = STAGES[stage];
+  element("timing").textContent = timing(status);
+  if (fraction === null) progress.removeAttribute("value");
+  else progress.value = fraction;
+  if (stage !== "running" && document.activeElement === cancel) element("output").focus();
+  progress.hidden = cancel.hidden = stage !== "running";
+  element("downloads").hidden = files.length === 0;
+  /** @param {string} name */
+  const link = (name) =>
+    make(
+      "a",
+      { href: api.fileAddress(id, name), download: name },
+      name,
+      make("span", {}, FILES[name] ?? "a figure"),
+    );
+  element("files").replaceChildren(...files.map((name) => make("li", {}, link(name))));
+  showProblems(problems);
+}
+
+/**
+ * The report's body, with a section under each heading so that tables and figures can lie side by side.
+ * @param {string} html made by the server, which escapes all of the user's text
+ */
+function sections(html) {
+  const parts = [];
+  for (const child of [...make("div", { innerHTML: html }).children]) {
+    if (child.tagName === "H2") parts.push(make("section"));
+    parts.at(-1)?.append(child);
+  }
+  const figures = parts.filter((part) => part.querySelector("figure"));
+  const words = parts.filter((part) => part.querySelector(".methods"));
+  const tables = parts.filter((part) => !figures.includes(part) && !words.includes(part));
+  return Object.entries({ tables, figures, words }).map(([className, own]) =>
+    make("div", { className }, ...own),
+  );
+}
+
+/**
+ * Replaces the results without a flicker, and with the focus and each table's scrolling where they were.
+ * @param {string} html
+ */
+async function showResults(html) {
+  const [results, parts] = [element("results"), sections(html)];
+  const images = parts.flatMap((part) => [...part.querySelectorAll("img")]);
+  // A hidden page decodes nothing.
+  await Promise.race([Promise.allSettled(images.map((image) => image.decode())), pause(1000)]);
+  const scrollers = () => [...results.querySelectorAll("div[tabindex]")];
+  const old = scrollers().map((box) => ({ left: box.scrollLeft, focused: box === document.activeElement }));
+  results.replaceChildren(...parts);
+  scrollers().forEach((box, i) => {
+    box.scrollLeft = old[i]?.left ?? 0;
+    if (old[i]?.focused && box instanceof HTMLElement) box.focus({ preventScroll: true });
+  });
+}
+
+export class Results {
+  /** The id of the run that is shown. */
+  #id = "";
+  /** Whether that run is under way. */
+  isRunning = false;
+
+  constructor() {
+    const downloads = find("downloads", HTMLDetailsElement);
+    element("cancel").addEventListener("click", api.cancel);
+    document.addEventListener("click", ({ target }) => {
+      if (target instanceof Node && !downloads.contains(target)) downloads.open = false;
+    });
+    downloads.addEventListener("keydown", ({ key }) => {
+      if (key !== "Escape") return;
+      downloads.open = false;
+      downloads.querySelector("summary")?.focus();
+    });
+  }
+
+  /** Takes up the run that this tab had before it was reloaded. */
+  async resume() {
+    const id = sessionStorage.getItem(STORED);
+    const answer = id ? await api.status(id, 0) : null;
+    if (answer?.ok && !this.#id) await this.follow(answer.value);
+  }
+
+  /**
+   * Shows a run until it ends, or another takes its place.
+   * @param {api.Status} status
+   */
+  async follow(status) {
+    const id = (this.#id = status.id);
+    sessionStorage.setItem(STORED, id);
+    element("results").replaceChildren();
+    element("output").scrollTop = 0;
+    while (this.#id === id) {
+      this.isRunning = status.stage === "running";
+      if (status.html) await showResults(status.html);
+      if (this.#id !== id) return;
+      showBar(status);
+      if (status.stage !== "running") return;
+      await pause(POLL_MILLISECONDS);
+      const answer = await api.status(id, status.version);
+      status = answer.ok
+        ? answer.value
+        : { ...status, stage: "failed", html: null, problems: answer.problems };
+    }
+  }
+}
