@@ -120,7 +120,7 @@ class App {
     this.#report(scenario, !answer ? scenario.problems : answer.ok ? [] : answer.problems);
     if (answer?.ok) element("verdict").textContent = describe(answer.value);
     element("verdict").ariaBusy = null;
-    element("written").hidden = this.#tab === "editor" || !answer;
+    element("written").hidden = this.#tab === "editor" || !scenario.text;
     list(element("written"), scenario.text.trimEnd());
   });
 

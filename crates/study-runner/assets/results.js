@@ -13,10 +13,10 @@ const STAGES = { running: "Running", done: "Done", cancelled: "Cancelled", faile
 /** @type {Record<string, string>} */
 const FILES = {
   "report.html": "everything, in one page",
-  "summary.csv": "every figure, in full",
+  "summary.csv": "every number, in full",
   "summary.md": "the tables, in Markdown",
   "summary.tex": "the tables, in LaTeX",
-  "summary.parquet": "every figure, for R or Python",
+  "summary.parquet": "every number, for R or Python",
   "scenario.toml": "runs this again",
   "replications.parquet": "each replication",
   "draws.parquet": "each draw",

@@ -79,6 +79,11 @@ export function simulationForm(families, changed) {
     scenario.section("data");
     scenario.set("x", quoted(`${family.value}(${names.join(", ")})`), element("sliders"));
     writeMethods(scenario);
+    if (sliders.rows.every(({ parameter }) => parameter.whole)) {
+      scenario.lacks = isOwn
+        ? "Name a parameter to estimate."
+        : "Whole-number parameters cannot be estimated.";
+    }
     return scenario;
   };
 

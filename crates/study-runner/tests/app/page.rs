@@ -104,6 +104,9 @@ fn a_bad_formula_is_marked_in_the_form_and_in_the_editor() {
 #[ignore = "needs Chromium"]
 fn every_family_has_sliders_and_a_shape() {
     let (browser, server) = open("families");
+    browser.click("#family option[value=Cauchy]");
+    browser.wait_for_text("#simulate .problem", "moments cannot fit");
+    ["#mom", "#mom_boot"].iter().for_each(|method| browser.click(method));
     for family in server.get("/api/catalogue").ok()["families"].as_array().unwrap() {
         let name = family["name"].as_str().unwrap();
         browser.click(&format!("#family option[value={name}]"));
@@ -135,7 +138,7 @@ fn an_upload_is_fitted_as_the_command_fits_it() {
     run(&browser);
     assert_mentions(&browser.text("#results h2"), "Ranking by AIC");
     let models = ["Gamma(shape, rate)", "Weibull(shape, scale)", "LogNormal(meanlog, sdlog)"]
-        .map(|law| format!("--model=`Peso médio (kg)` ~ {law}"));
+        .map(|law| format!("--model=peso_medio_kg ~ {law}"));
     server.command(&["fit", "pesagem #1.csv", &models[0], &models[1], &models[2], "--out", "out"]);
     assert_eq!(summary(&browser), server.read("out/summary.csv"));
     browser.assert_no_errors();
