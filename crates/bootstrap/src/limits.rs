@@ -59,6 +59,13 @@ impl Fallback {
             Fallback::ExtremeReplicate => "extreme-replicate",
         }
     }
+
+    /// The departure with this [`code`](Self::code).
+    pub fn from_code(code: &str) -> Option<Self> {
+        [Self::NoVariation, Self::NoAcceleration, Self::ZeroStandardErrors, Self::ExtremeReplicate]
+            .into_iter()
+            .find(|fallback| fallback.code() == code)
+    }
 }
 
 impl fmt::Display for Fallback {

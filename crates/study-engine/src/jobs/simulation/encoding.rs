@@ -9,13 +9,6 @@ use crate::Record;
 const OUTSIDE_RANGE: u8 = 1 << 6;
 const HAS_REMARKS: u8 = 1 << 7;
 
-const FALLBACKS: [Fallback; 4] = [
-    Fallback::NoVariation,
-    Fallback::NoAcceleration,
-    Fallback::ZeroStandardErrors,
-    Fallback::ExtremeReplicate,
-];
-
 impl Record {
     /// Appends `records` to `out`. A figure that the method does not give takes no room.
     pub fn encode(records: &[Self], out: &mut Vec<u8>) {
@@ -57,8 +50,7 @@ impl Record {
                 Self { estimate, se, estimated_bias, lower, upper, p_value, outside_range, ..Self::EMPTY };
             if flags & HAS_REMARKS != 0 {
                 record.failure = take_code(&mut bytes, Failure::from_code)?;
-                record.fallback =
-                    take_code(&mut bytes, |code| FALLBACKS.into_iter().find(|f| f.code() == code))?;
+                record.fallback = take_code(&mut bytes, Fallback::from_code)?;
                 record.redraws = u32::from_le_bytes(take(&mut bytes)?);
                 record.resample_redraws = u32::from_le_bytes(take(&mut bytes)?);
             }
