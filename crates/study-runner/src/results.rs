@@ -26,6 +26,9 @@ pub const SUMMARY: &str = "summary.csv";
 const REPLICATIONS: &str = "replications.parquet";
 const DRAWS: &str = "draws.parquet";
 
+/// From so many rows of the summary on, the files are made one after another, to save memory.
+const LONG_SUMMARY: usize = 10_000;
+
 /// The files that a run of `study` is known beforehand to write.
 pub fn names(study: &Study) -> Vec<&'static str> {
     let details = match study.scenario().kind() {
@@ -123,7 +126,7 @@ impl Results<'_> {
         let tables = self.tables();
         let printed = terminal::print_tables(&tables).and_then(|()| more(self.outcome));
         terminal::remarks(self.outcome);
-        let files = self.stage(folder, &tables);
+        let files = self.stage(folder, tables);
         let files = files.map_err(if self.store.is_some() { resumable } else { Error::from })?;
         if let Some(kept) = folder.publish(&files)? {
             terminal::message(&format!("The earlier results that these replace are in {}", kept.display()));
@@ -143,9 +146,12 @@ impl Results<'_> {
         texts
     }
 
-    fn stage(&self, folder: &ResultFolder, tables: &Tables) -> io::Result<Vec<Staged>> {
-        let (summaries, details) =
-            rayon::join(|| self.stage_summaries(folder, tables), || self.stage_details(folder));
+    fn stage(&self, folder: &ResultFolder, tables: Tables) -> io::Result<Vec<Staged>> {
+        let (summaries, details) = (|| self.stage_summaries(folder, tables), || self.stage_details(folder));
+        let (summaries, details) = match self.outcome.summary.rows() {
+            ..LONG_SUMMARY => rayon::join(summaries, details),
+            _ => (summaries(), details()),
+        };
         let mut files = summaries?;
         files.extend(details?);
         files.push(folder.stage(RUN, |file| {
@@ -155,15 +161,16 @@ impl Results<'_> {
         Ok(files)
     }
 
-    fn stage_summaries(&self, folder: &ResultFolder, tables: &Tables) -> io::Result<Vec<Staged>> {
-        let summary = &self.outcome.summary;
-        let mut files = vec![
-            folder.stage(SUMMARY, |file| frames::write_csv(file, summary))?,
-            stage_frame(folder, "summary.parquet", summary)?,
-        ];
-        for (name, text) in self.texts(tables) {
+    fn stage_summaries(&self, folder: &ResultFolder, tables: Tables) -> io::Result<Vec<Staged>> {
+        let mut files = Vec::new();
+        for (name, text) in self.texts(&tables) {
             files.push(folder.stage(&name, |file| file.write_all(text.as_bytes()))?);
         }
+        // polars needs as much memory again.
+        drop(tables);
+        let summary = &self.outcome.summary;
+        files.push(folder.stage(SUMMARY, |file| frames::write_csv(file, summary))?);
+        files.push(stage_frame(folder, "summary.parquet", summary)?);
         Ok(files)
     }
 
