@@ -27,10 +27,18 @@ use crate::{
 pub struct Scope {
     values: BTreeMap<String, Entry>,
     columns: Vec<String>,
-    rows: Vec<Option<usize>>,
+    contents: Vec<Contents>,
     variables: Vec<String>,
     pub(crate) families: BTreeMap<String, Arc<dyn UserFamily>>,
     pub(crate) functions: BTreeMap<String, HostFunction>,
+}
+
+/// What is known of a column's values.
+#[derive(Clone)]
+struct Contents {
+    rows: Option<usize>,
+    /// The label that each code stands for.
+    labels: Option<Arc<[String]>>,
 }
 
 #[derive(Clone, Debug)]
@@ -61,7 +69,7 @@ impl Scope {
         Self {
             values: BTreeMap::from([("pi".to_owned(), Entry::Constant(std::f64::consts::PI))]),
             columns: Vec::new(),
-            rows: Vec::new(),
+            contents: Vec::new(),
             variables: Vec::new(),
             families: BTreeMap::new(),
             functions: BTreeMap::new(),
@@ -88,7 +96,7 @@ impl Scope {
     /// Names the next column of the sample.
     #[must_use]
     pub fn column(self, name: impl Into<String>) -> Self {
-        self.add_column(name.into(), None)
+        self.add_column(name.into(), Contents { rows: None, labels: None })
     }
 
     /// As [`column`](Self::column), with its usual number of rows.
@@ -97,13 +105,28 @@ impl Scope {
     /// nothing else, so a jackknife may still leave a row out.
     #[must_use]
     pub fn column_of(self, name: impl Into<String>, rows: usize) -> Self {
-        self.add_column(name.into(), Some(rows))
+        self.add_column(name.into(), Contents { rows: Some(rows), labels: None })
     }
 
-    fn add_column(mut self, name: String, rows: Option<usize>) -> Self {
+    /// As [`column_of`](Self::column_of), for a column whose values 0, 1, … stand for `labels`.
+    ///
+    /// ```
+    /// use formula::{Program, Scope, parse};
+    ///
+    /// let scope = Scope::new().column_of_labels("arm", 3, vec!["placebo".into(), "drug".into()]);
+    /// let mut treated = Program::new(&parse("sum(arm == 'drug')")?, &scope)?;
+    /// assert_eq!(treated.evaluate((&[1.0, 0.0, 1.0]).into(), &[]), Ok(&[2.0][..]));
+    /// # Ok::<(), formula::Error>(())
+    /// ```
+    #[must_use]
+    pub fn column_of_labels(self, name: impl Into<String>, rows: usize, labels: Vec<String>) -> Self {
+        self.add_column(name.into(), Contents { rows: Some(rows), labels: Some(labels.into()) })
+    }
+
+    fn add_column(mut self, name: String, contents: Contents) -> Self {
         let entry = Entry::Column(self.columns.len());
         self.columns.push(name.clone());
-        self.rows.push(rows);
+        self.contents.push(contents);
         self.bind(name, entry)
     }
 
@@ -174,13 +197,14 @@ impl Scope {
     }
 
     pub(crate) fn rows(&self, column: usize) -> Option<usize> {
-        self.rows[column]
+        self.contents[column].rows
     }
 
-    /// The formula with every definition written out. Each part of one gets the span of the name it replaces.
+    /// The formula with every definition written out, and each label replaced by its code. Each part of a
+    /// definition gets the span of the name it replaces.
     ///
     /// # Errors
-    /// If a definition uses itself, or the result is beyond the limits on a formula's size.
+    /// If a definition uses itself, a column has no such label, or the result is beyond the limits on a formula's size.
     pub fn expand(&self, expr: &Expr) -> Result<Expr> {
         let mut expanded = expr.clone();
         Expansion { scope: self, open: Vec::new(), parts: 0 }.rewrite(&mut expanded, None, 0)?;
@@ -258,7 +282,8 @@ impl Expansion<'_> {
         let Some((name, Entry::Definition(definition))) =
             expr.as_name().and_then(|name| self.scope.values.get_key_value(name))
         else {
-            return expr.children_mut().into_iter().try_for_each(|part| self.rewrite(part, site, depth + 1));
+            expr.children_mut().into_iter().try_for_each(|part| self.rewrite(part, site, depth + 1))?;
+            return self.encode_label(expr);
         };
         let span = expr.span.clone();
         if self.open.contains(&name.as_str()) {
@@ -268,6 +293,24 @@ impl Expansion<'_> {
         self.open.push(name);
         self.rewrite(expr, Some(&span), depth + 1)?;
         self.open.pop();
+        Ok(())
+    }
+
+    /// Turns `arm == 'drug'` into a comparison with that label's code.
+    fn encode_label(&self, expr: &mut Expr) -> Result<()> {
+        let Some((name, label)) = expr.as_label_test() else { return Ok(()) };
+        let Some(Entry::Column(column)) = self.scope.values.get(name) else { return Ok(()) };
+        let Some(labels) = &self.scope.contents[*column].labels else { return Ok(()) };
+        let Some(code) = labels.iter().position(|known| known == label) else {
+            const SHOWN: usize = 10;
+            let first: Vec<String> = labels.iter().take(SHOWN).map(|known| format!("'{known}'")).collect();
+            let rest = if labels.len() > SHOWN { ", …" } else { "" };
+            return Err(Error::new(expr.span.clone(), format!("no row of `{name}` has the label '{label}'"))
+                .with_help(format!("its labels are {}{rest}", first.join(", "))));
+        };
+        for side in expr.children_mut().into_iter().filter(|side| side.as_name().is_none()) {
+            side.kind = ExprKind::Number(code as f64);
+        }
         Ok(())
     }
 }

@@ -82,9 +82,11 @@ impl Program {
     /// Compiles a formula for [`draw`](Self::draw).
     ///
     /// # Errors
-    /// As [`new`](Self::new), and if the formula is known to give neither `rows` numbers nor one.
+    /// As [`new`](Self::new), and if the formula is known to give neither `rows` numbers nor one, or has a
+    /// `min` or `max` that reads like one for each row.
     pub fn column(expr: &Expr, scope: &Scope, rows: usize) -> Result<Self> {
         let program = Self::new(expr, scope)?;
+        refuse_pooled_extremes(&scope.expand(expr)?, scope)?;
         match program.result.length {
             Length::Known(length) if length != rows && length != 1 => {
                 let message = format!("the column has {rows} rows, but this gives {length} numbers");
@@ -151,6 +153,24 @@ impl Program {
 impl fmt::Debug for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Program").field("steps", &self.machine.steps.len()).finish_non_exhaustive()
+    }
+}
+
+/// Refuses `min(life, limit)` in a column or a model. As in R it is one number for all the rows, which would pass unseen.
+pub(crate) fn refuse_pooled_extremes(expr: &Expr, scope: &Scope) -> Result<()> {
+    let varies_by_row = |part: &Expr| {
+        scope.numbers(part).is_err()
+            && Program::new(part, scope).is_ok_and(|part| part.result.length != Length::ONE)
+    };
+    let parts = expr.children();
+    match expr.as_call().map(|call| call.name.as_str()) {
+        Some(name @ ("min" | "max")) if parts.len() > 1 && parts.iter().copied().any(varies_by_row) => {
+            let message = format!("`{name}` gives one number for all the rows, not one for each");
+            let help =
+                format!("write `p{name}` for each row's own, or `{name}(c(...))` if one number is meant");
+            Err(Error::new(expr.span.clone(), message).with_help(help))
+        }
+        _ => parts.into_iter().try_for_each(|part| refuse_pooled_extremes(part, scope)),
     }
 }
 

@@ -151,6 +151,18 @@ impl Expr {
         }
     }
 
+    /// The name and the label, if the formula is like `arm == 'drug'` or `'drug' != arm`.
+    pub fn as_label_test(&self) -> Option<(&str, &str)> {
+        let ExprKind::Compare(left, links) = &self.kind else { return None };
+        let [(Comparison::Equal | Comparison::NotEqual, right)] = &links[..] else { return None };
+        match (&left.kind, &right.kind) {
+            (ExprKind::Name(name), ExprKind::Text(label)) | (ExprKind::Text(label), ExprKind::Name(name)) => {
+                Some((name, label))
+            }
+            _ => None,
+        }
+    }
+
     /// Calls `visitor` on the formula and then on each of its parts, from left to right.
     pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Expr)) {
         visitor(self);

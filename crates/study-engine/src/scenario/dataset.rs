@@ -5,9 +5,9 @@ use std::{
     sync::{Arc, Mutex},
 };
 
-use formula::{ModelFormula, Scope};
+use formula::{Expr, ExprKind, ModelFormula, Scope};
 use numerics::{Sample, Samples};
-use study_data::{Options, Table};
+use study_data::{Error, Options, Selection, Table};
 
 use super::{ModelSpec, Scenario};
 use crate::{
@@ -40,14 +40,16 @@ pub(super) struct DataFile {
     selections: Mutex<HashMap<Headers, Arc<Rows>>>,
 }
 
-/// Some columns of numbers, and perhaps one of labels.
-type Headers = (Vec<String>, Option<String>);
+/// Some columns of numbers, and some of labels.
+type Headers = (Vec<String>, Vec<String>);
 
 /// The complete rows of some columns.
 struct Rows {
     values: Samples,
     /// Where each is in the file.
     numbers: Vec<u32>,
+    /// For each column of labels, the label that each code stands for.
+    levels: Vec<Vec<String>>,
     notes: Vec<String>,
 }
 
@@ -72,6 +74,23 @@ pub(crate) struct Request<'a> {
     pub others: Vec<&'a Formula>,
     /// A column of labels.
     pub strata: Option<&'a Formula>,
+}
+
+impl Request<'_> {
+    /// Whether the column `name` is only ever compared with labels or taken for the strata. Labels become codes,
+    /// so a column that is used in any other way stays a column of numbers.
+    fn reads_as_labels(&self, name: &str, scope: &Scope) -> bool {
+        let formulas = self.model.into_iter().flat_map(ModelSpec::formulas);
+        let formulas = formulas.chain(self.main).chain(self.others.iter().copied());
+        let (mut uses, mut tests) = (0, 0);
+        for expr in formulas.filter_map(|formula| scope.expand(&formula.expr).ok()) {
+            expr.visit(&mut |part| {
+                uses += usize::from(part.as_name() == Some(name));
+                tests += usize::from(part.as_label_test().is_some_and(|(tested, _)| tested == name));
+            });
+        }
+        uses == tests && (uses > 0 || self.strata.is_some_and(|strata| strata.expr.as_name() == Some(name)))
+    }
 }
 
 impl DataFile {
@@ -120,17 +139,26 @@ impl DataFile {
         Ok(columns)
     }
 
-    fn select(&self, numbers: Vec<String>, labels: Option<String>) -> Result<Arc<Rows>, Problem> {
+    fn select(&self, numbers: Vec<String>, labels: Vec<String>) -> Result<Arc<Rows>, Problem> {
         let mut selections = self.selections.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
         let key = (numbers, labels);
         if let Some(rows) = selections.get(&key) {
             return Ok(rows.clone());
         }
-        let numbers: Vec<&str> = key.0.iter().map(String::as_str).collect();
-        let selected = self.table.select_with_groups(&numbers, key.1.as_deref().as_slice());
-        let selected = selected.map_err(|error| self.place.problem(error.to_string()))?;
-        let values = Samples::from_columns(selected.columns);
-        let rows = Arc::new(Rows { values, numbers: selected.rows, notes: selected.notes });
+        let [numbers, labels] =
+            [&key.0, &key.1].map(|names| names.iter().map(String::as_str).collect::<Vec<_>>());
+        let selected = self.table.select_with_groups(&numbers, &labels).map_err(|error| {
+            let problem = self.place.problem(error.to_string());
+            match error {
+                Error::NotANumber { column, text, .. } if text.starts_with(char::is_alphabetic) => {
+                    let column = Expr::new(ExprKind::Name(column), 0..0);
+                    problem.help(format!("if these are labels, compare them, as in `{column} == '{text}'`"))
+                }
+                _ => problem,
+            }
+        })?;
+        let Selection { columns, rows: numbers, levels, notes, .. } = selected;
+        let rows = Arc::new(Rows { values: Samples::from_columns(columns), numbers, levels, notes });
         selections.insert(key, rows.clone());
         Ok(rows)
     }
@@ -160,30 +188,32 @@ impl Scenario {
                 .help("add `data = \"file.csv\"` at the top")
                 .into());
         };
-        let mut columns = file.resolve(request, &scope)?;
+        let (labels, columns): (Vec<_>, Vec<_>) = file
+            .resolve(request, &scope)?
+            .into_iter()
+            .partition(|(name, _)| request.reads_as_labels(name, &scope));
         let strata = request.strata.and_then(|strata| strata.expr.as_name());
-        // Labels become codes, so a column that formulas read too stays a column of numbers.
-        let formulas = request.model.into_iter().flat_map(ModelSpec::formulas);
-        let mut formulas = formulas.chain(request.main).chain(request.others.iter().copied());
-        let labels = strata.filter(|name| !formulas.any(|formula| formula.expr.names().contains(name)));
-        let labels =
-            columns.iter().position(|(name, _)| Some(name.as_str()) == labels).map(|at| columns.remove(at));
-        if columns.is_empty() {
+        if columns.is_empty() && labels.iter().all(|(name, _)| Some(name.as_str()) == strata) {
             let place =
                 request.main.or(request.model.map(|model| &model.response)).map_or(&file.place, |f| &f.place);
             let help = format!("the columns are `{}`", file.table.names().join("`, `"));
             return Err(place.problem(format!("this reads no column of {}", file.name)).help(help).into());
         }
-        let headers = columns.iter().map(|(_, header)| header.clone()).collect();
-        let rows = file.select(headers, labels.as_ref().map(|(_, header)| header.clone()))?;
+        let headers =
+            |columns: &[(String, String)]| columns.iter().map(|(_, header)| header.clone()).collect();
+        let rows = file.select(headers(&columns), headers(&labels))?;
         let mut notes = file.table.notes().to_vec();
         notes.extend(rows.notes.iter().filter(|note| !file.table.notes().contains(note)).cloned());
         scope = scope.constant("n", rows.numbers.len() as f64);
-        for (name, header) in columns.into_iter().chain(labels) {
+        let labels = labels.into_iter().zip(rows.levels.iter().map(Some));
+        for ((name, header), levels) in columns.into_iter().map(|column| (column, None)).chain(labels) {
             if name != header && file.table.has_header() {
                 notes.push(format!("`{name}` is read from the column `{header}`."));
             }
-            scope = scope.column_of(name, rows.numbers.len());
+            scope = match levels {
+                Some(levels) => scope.column_of_labels(name, rows.numbers.len(), levels.clone()),
+                None => scope.column_of(name, rows.numbers.len()),
+            };
         }
         Ok(Dataset { scope, notes, name: file.name.clone(), rows })
     }

@@ -26,7 +26,8 @@ struct ParameterSpec {
     upper: Option<Formula>,
     start: Option<Formula>,
     prior: Option<Formula>,
-    known: Option<Formula>,
+    /// `Some(None)` is `known = false`, with which a method undoes the scenario's setting.
+    known: Option<Option<Formula>>,
 }
 
 impl ParameterSpec {
@@ -35,7 +36,7 @@ impl ParameterSpec {
         let mut fields = Fields::new(&entry.node, &format!("the parameter `{}`", entry.key), &keys);
         let [lower, upper, start, prior, known] = keys.map(|key| fields.read(key, Formula::read));
         // `known = true` takes the value of the design variable with the parameter's name.
-        let known = known.and_then(|known| match fields.get("known").map(|node| &node.value) {
+        let known = known.map(|known| match fields.get("known").map(|node| &node.value) {
             Some(Value::Bool(known_by_name)) => {
                 known_by_name.then(|| Formula::name(&entry.key, &entry.key_place))
             }
@@ -61,7 +62,7 @@ impl ParameterSpec {
         let number = |formula: &Option<Formula>| formula.as_ref().map(|f| f.number(scope)).transpose();
         let mut setting = Setting::new(&self.name);
         (setting.lower, setting.upper) = (number(&self.lower)?, number(&self.upper)?);
-        (setting.start, setting.known) = (number(&self.start)?, number(&self.known)?);
+        (setting.start, setting.known) = (number(&self.start)?, number(&self.known.clone().flatten())?);
         Ok(setting)
     }
 }
@@ -126,6 +127,20 @@ impl ModelSpec {
         })?)
     }
 
+    /// The problem, if there is one, that an estimator of `model` would have nothing to report.
+    pub fn require_parameters(&self, model: &ModelFormula) -> Result<(), Problem> {
+        if !model.parameters().is_empty() {
+            return Ok(());
+        }
+        let help = if self.law.expr.names().is_empty() {
+            "write a name for each unknown, as in `Normal(mu, sigma)`; in a simulation, [design] gives its true value"
+        } else {
+            "each name in it is a column, `n`, a whole-number argument or `known`; \
+             a formula such as `estimate = \"max(x)\"` needs no model"
+        };
+        Err(self.law.place.problem(format!("the model {} has no parameter to estimate", self.law)).help(help))
+    }
+
     /// The problem, if there are any, of parameters that the data cannot identify.
     pub fn refuse_unidentified(&self, names: &[String]) -> Result<(), Problem> {
         let Some(first) = names.first() else { return Ok(()) };
@@ -142,7 +157,8 @@ impl ModelSpec {
         let mut key =
             format!("{} ~ {} {:?}", self.response, self.law, self.censored.as_ref().map(Formula::to_string));
         for ParameterSpec { name, lower, upper, start, known, .. } in &self.parameters {
-            let settings = [lower, upper, start, known].map(|f| f.as_ref().map(Formula::to_string));
+            let known = known.clone().flatten();
+            let settings = [lower, upper, start, &known].map(|f| f.as_ref().map(Formula::to_string));
             if settings.iter().any(Option::is_some) {
                 key += &format!(" {name:?}{settings:?}");
             }

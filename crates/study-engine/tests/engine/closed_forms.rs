@@ -214,3 +214,14 @@ fn factors_can_be_tables_distributions_and_options() {
         assert_agrees(&outcome, &format!("truth={truth} confidence={coverage}"), "coverage", coverage);
     }
 }
+
+#[test]
+fn a_method_can_estimate_what_the_scenario_takes_as_known() {
+    let outcome = run(r#"
+        design = { n = 4, mu = 3, sigma = 2 }
+        data = { x = "Normal(mu, sigma)" }
+        parameters = { mu = { known = true } }
+        methods.centre = { estimator = "mle", parameters = { mu.known = false, sigma.known = 2 } }
+    "#);
+    assert_close(number(&outcome, "estimand=mu", "model_se"), 1.0, 1e-9);
+}

@@ -8,6 +8,7 @@ mod integral;
 mod jobs;
 mod mistakes;
 mod optimize;
+mod own_distributions;
 mod posterior;
 mod real_data;
 mod reproducibility;

@@ -67,6 +67,12 @@ fn a_combination_with_no_meaning_is_refused_with_the_reason() {
         (&["table.measures=['bais']"], "did you mean `bias`?"),
         (&["table.labels.mle='$\\input{x}$'"], "`\\input` is not one of"),
         (&["file.decimal=','"], "no meaning for a simulation"),
+        (&["data.x='Beta(5, 3)'"], "no parameter to estimate"),
+        (&["data.x='DiscreteUniform(1, alpha)'"], "whole-number argument"),
+        (&["parameters={ alpha.known = true, beta.known = 3 }"], "no parameter to estimate"),
+        (&["data.y='min(x, 0.5)'", "model='y ~ Beta(a, b)'"], "write `pmin`"),
+        (&["data.y='1 + max(0, Normal(0, 1))'", "model='y ~ Beta(a, b)'"], "write `pmax`"),
+        (&["data.y='Normal(0, 1)'", "model='y ~ Normal(b * max(x - 0.5, 0), s)'"], "write `pmax`"),
         (&["version=2"], "newer"),
         (&[custom], "0.6"),
     ] {

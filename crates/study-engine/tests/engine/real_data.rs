@@ -96,3 +96,30 @@ fn each_scheme_gives_the_mean_its_exact_standard_error() {
         assert_close(number(&outcome, "", "se"), (resampled_variance / 6.0_f64).sqrt(), tolerance);
     }
 }
+
+#[test]
+fn a_column_of_text_is_compared_with_its_labels() {
+    let csv = "y,arm,end\n1,placebo,died\n3,placebo,alive\n7,drug,died\n4,NA,died\n11,drug,died\n";
+    let with = |model: &str, method: &str| run_with(&scenario(model, method), &[], &Csv(csv));
+    let shift = with(r#"model = "y ~ Normal(a + b * (arm == 'drug'), s)""#, "estimator = 'mle'");
+    assert_close(number(&shift, "estimand=b", "estimate"), 7.0, 1e-7);
+    let censored = with("model = 'y ~ Exponential(r)'\ncensored = \"'died' != end\"", "estimator = 'mle'");
+    assert_close(number(&censored, "", "estimate"), 4.0 / 26.0, 1e-7);
+    let share = with("", r#"estimate = "mean(end == 'alive')""#);
+    assert_eq!(number(&share, "", "estimate"), 0.2);
+    let by_arm = r#"estimate = "mean(y[arm == 'drug'])", se = 'bootstrap', bootstrap.strata = 'arm'"#;
+    assert_eq!(number(&with("", by_arm), "", "estimate"), 9.0);
+
+    for (estimate, phrase) in
+        [("mean(arm == 'Drug')", "'placebo', 'drug'"), ("mean(arm)", "`arm == 'placebo'`")]
+    {
+        let text = scenario("", &format!("estimate = \"{estimate}\""));
+        assert_mentions(&refusal_with(&text, &[], &Csv(csv)), &[phrase]);
+    }
+}
+
+#[test]
+fn a_model_with_nothing_to_estimate_is_refused() {
+    let text = scenario("model = 'x ~ Normal(0, 1)'", "estimator = 'mle'");
+    assert_mentions(&refusal_with(&text, &[], &Csv("x\n1\n2\n")), &["no parameter to estimate"]);
+}

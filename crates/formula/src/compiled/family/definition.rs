@@ -1,5 +1,6 @@
 //! What a user writes to define a family, and how its constraints are read.
 
+use super::implicit;
 use crate::{BinaryOp, Comparison, Error, Expr, ExprKind, Result, Scope};
 
 /// What the formula of a [`Definition`] gives at `x`.
@@ -39,7 +40,8 @@ impl Definition {
         self
     }
 
-    /// Sets the limits of `x`, which may use the parameters: `x > 0`, `0 <= x <= theta`.
+    /// Sets the limits of `x`, which may use the parameters: `x > 0`, `0 <= x <= theta`, `abs(x) < r`, or
+    /// a comparison that is linear in `x`, such as `1 + xi * x > 0`.
     ///
     /// The default is the whole line, or `x >= 0` for a mass function.
     pub fn support(self, constraint: Expr) -> Self {
@@ -75,18 +77,34 @@ pub(super) fn subject<'e>(constraint: &'e Expr, earlier: &[String], scope: &Scop
 
 /// The lower and the upper limit that a constraint puts on `name`.
 pub(super) fn limits(constraint: &Expr, name: &str) -> Result<[Limit; 2]> {
-    let mut found = [None, None];
-    if constraint.as_name() == Some(name) || collect(constraint, name, &mut found) {
-        return Ok(found);
+    let (mut found, mut solved) = ([None, None], Vec::new());
+    if constraint.as_name() != Some(name) && !collect(constraint, name, &mut found, &mut solved) {
+        let message = format!("this must give `{name}` a lower limit, an upper limit or one of each");
+        return Err(Error::new(constraint.span.clone(), message)
+            .with_help(format!("write it like `{name} > 0` or `0 < {name} <= 1`")));
     }
-    let message = format!("this must give `{name}` a lower limit, an upper limit or one of each");
-    Err(Error::new(constraint.span.clone(), message)
-        .with_help(format!("write it like `{name} > 0` or `0 < {name} <= 1`")))
+    for (limits, closed) in solved {
+        for (side, limit) in limits.into_iter().enumerate() {
+            found[side] = Some(match found[side].take() {
+                Some((plain, closed)) => (implicit::tighter(side, plain, limit), closed),
+                None => (limit, closed),
+            });
+        }
+    }
+    Ok(found)
 }
 
-fn collect(constraint: &Expr, name: &str, found: &mut [Limit; 2]) -> bool {
+/// Puts the limits that are written out in `found`, and those that had to be solved for in `solved`.
+fn collect(
+    constraint: &Expr,
+    name: &str,
+    found: &mut [Limit; 2],
+    solved: &mut Vec<([Expr; 2], bool)>,
+) -> bool {
     match &constraint.kind {
-        ExprKind::Binary(BinaryOp::And, a, b) => collect(a, name, found) && collect(b, name, found),
+        ExprKind::Binary(BinaryOp::And, a, b) => {
+            collect(a, name, found, solved) && collect(b, name, found, solved)
+        }
         ExprKind::Compare(_, links) => {
             links.iter().zip(constraint.children()).all(|((link, right), left)| {
                 let (small, large, closed) = match link {
@@ -98,9 +116,10 @@ fn collect(constraint: &Expr, name: &str, found: &mut [Limit; 2]) -> bool {
                 };
                 let (side, subject, limit) =
                     if large.as_name() == Some(name) { (0, large, small) } else { (1, small, large) };
-                subject.as_name() == Some(name)
-                    && !limit.names().contains(&name)
-                    && found[side].replace((limit.clone(), closed)).is_none()
+                if subject.as_name() == Some(name) && !limit.names().contains(&name) {
+                    return found[side].replace((limit.clone(), closed)).is_none();
+                }
+                implicit::solve(small, large, name).map(|limits| solved.push((limits, closed))).is_some()
             })
         }
         _ => false,

@@ -9,6 +9,8 @@ use crate::compiled::{machine::Machine, source::Side};
 /// density, which by the midpoint rule gives the same sums.
 const REACH: usize = 1 << 16;
 const RUN: usize = 64;
+/// Beyond this, a difference of log-gammas, as in `beta(x, a)`, has lost all its digits.
+const FURTHEST: f64 = 1e14;
 /// A run of values whose share of the total is below this ends the table.
 const NEGLIGIBLE: f64 = 1e-20;
 
@@ -64,10 +66,15 @@ impl Masses {
         for (side, (lower, upper)) in
             beyond.into_iter().enumerate().filter(|&(side, (a, b))| open[side] && a < b)
         {
-            let built = NumericalInversion::on(lower, upper).unnormalized().build(|x, f| {
-                f.copy_from_slice(x);
-                machine.transform(routine, theta, f);
-            });
+            let mut build = |lower: f64, upper: f64| {
+                NumericalInversion::on(lower, upper).unnormalized().build(|x, f| {
+                    f.copy_from_slice(x);
+                    machine.transform(routine, theta, f);
+                })
+            };
+            // If the far tail matters, the check finds that the masses fall short of 1.
+            let built = build(lower, upper)
+                .or_else(|error| build(lower.max(-FURTHEST), upper.min(FURTHEST)).or(Err(error)));
             rest[side] = Some(built.map_err(|error| error.to_string())?);
         }
         let running = |side: usize, masses: &mut dyn Iterator<Item = &f64>| {

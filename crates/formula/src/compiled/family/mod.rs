@@ -2,6 +2,7 @@
 
 mod check;
 mod definition;
+mod implicit;
 mod masses;
 mod member;
 mod routines;

@@ -3,7 +3,10 @@
 use inference::{Failure, Parameter};
 use numerics::Sample;
 
-use crate::{Binding, Error, Expr, ExprKind, Program, Result, Scope, compiled::translate::is_row_wise};
+use crate::{
+    Binding, Error, Expr, ExprKind, Program, Result, Scope, compiled::translate::is_row_wise,
+    program::refuse_pooled_extremes,
+};
 
 #[derive(Clone)]
 enum Input {
@@ -22,6 +25,7 @@ pub(super) struct Inputs {
 
 impl Inputs {
     pub fn push(&mut self, expr: &Expr, scope: &Scope) -> Result<()> {
+        refuse_pooled_extremes(expr, scope)?;
         let input = match expr.as_name().and_then(|name| scope.lookup(name)) {
             Some(Binding::Column(index)) => Input::Column(index),
             _ => match Program::new(expr, scope)? {

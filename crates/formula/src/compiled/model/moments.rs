@@ -100,6 +100,7 @@ impl Moments {
         let mut theta = DVector::from_column_slice(start);
         let mut steps: Vec<f64> = start.iter().map(|&x| if x == 0.0 { 1e-6 } else { 1e-6 * x }).collect();
         let mut residual = self.residual(&theta)?;
+        let mut stalls = 0;
         for _ in 0..60 {
             if residual.amax() < TOLERANCE {
                 return Some(theta);
@@ -112,9 +113,41 @@ impl Moments {
                 });
             // No step helps once the residual is down to the error of the quadrature.
             let Some(better) = shorter else { return (residual.amax() < 1e3 * TOLERANCE).then_some(theta) };
+            // Steps that gain next to nothing are creeping along the edge of the members that have moments.
+            stalls = if better.1.norm() > 0.995 * residual.norm() { stalls + 1 } else { 0 };
+            if stalls == 4 {
+                break;
+            }
             (theta, residual) = better;
         }
         None
+    }
+
+    /// Solves from the maximum likelihood fit, or else from the few other points whose moments are nearest.
+    fn search(&mut self) -> Option<DVector<f64>> {
+        const ATTEMPTS: usize = 4;
+        let k = self.outputs();
+        let mut starts = vec![0.0; k];
+        if self.maximizer.maximize(&mut self.model, None, &mut starts).is_err() {
+            starts.clear();
+        }
+        self.model.starts(&mut starts);
+        let first = starts[..k].to_vec();
+        self.solve(&first).or_else(|| {
+            // A heavy-tailed fit may have no moments, where a member with a larger or smaller parameter does.
+            for factor in [0.1, 0.4, 3.0, 10.0] {
+                starts.extend(first.iter().map(|x| x * factor));
+                for scaled in (0..k).filter(|_| k > 1) {
+                    starts.extend(
+                        first.iter().enumerate().map(|(i, x)| if i == scaled { x * factor } else { *x }),
+                    );
+                }
+            }
+            let distance = |start| Some((self.residual(&DVector::from_column_slice(start))?.norm(), start));
+            let mut ranked: Vec<(f64, &[f64])> = starts[k..].chunks(k).filter_map(distance).collect();
+            ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+            ranked.into_iter().take(ATTEMPTS).find_map(|(_, start)| self.solve(start))
+        })
     }
 }
 
@@ -150,16 +183,7 @@ impl Estimator for Moments {
 
         let mut found = self.hint.get(..k).map(<[f64]>::to_vec).and_then(|hint| self.solve(&hint));
         if found.is_none() {
-            let mut starts = vec![0.0; k];
-            if self.maximizer.maximize(&mut self.model, None, &mut starts).is_err() {
-                starts.clear();
-            }
-            self.model.starts(&mut starts);
-            // A heavy-tailed fit may have no moments, where a member with larger parameters does.
-            let larger =
-                [3.0, 10.0].into_iter().flat_map(|factor| starts[..k].iter().map(move |x| x * factor));
-            starts.extend(larger.collect::<Vec<_>>());
-            found = starts.chunks(k).find_map(|start| self.solve(start));
+            found = self.search();
         }
         out.iter_mut().zip(&found.ok_or(Failure::NoMomentSolution)?).for_each(|(out, &value)| *out = value);
         Ok(())

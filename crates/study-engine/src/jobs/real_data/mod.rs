@@ -115,6 +115,9 @@ impl Case<'_> {
         let (Some(spec), Some(model)) = (&self.method.model, self.analysis.model(0).cloned()) else {
             return Ok(());
         };
+        if self.method.estimator.is_some() {
+            spec.require_parameters(&model)?;
+        }
         let sample = self.dataset.sample();
         match self.analysis.view(0, sample) {
             Ok(sample) => {

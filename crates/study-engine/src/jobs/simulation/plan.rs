@@ -114,6 +114,11 @@ impl Plan {
             if let Some(model) = &method.model {
                 scenario.check_distributions(&model.law, &scope)?;
             }
+            if let (Some(spec), Some(model), Some(_)) =
+                (&method.model, analysis.model(index), method.estimator)
+            {
+                spec.require_parameters(model)?;
+            }
             if trial {
                 check_identified(method, index, &mut source, &mut analysis)?;
             }
