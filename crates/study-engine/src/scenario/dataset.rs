@@ -127,6 +127,7 @@ impl DataFile {
                 None if !required && !self.table.has_header() => continue,
                 None => match self.table.find(&name) {
                     Ok(index) if !taken.contains(&index) => index,
+                    Err(_) if required && taken.is_empty() && self.table.names().len() == 1 => 0,
                     Err(error) if required => {
                         return Err(formula.name_place(&name).problem(error.to_string()));
                     }

@@ -42,10 +42,12 @@ fn a_parameter_is_not_taken_for_a_column_in_another_case() {
 }
 
 #[test]
-fn a_bare_column_answers_to_the_name_of_the_response() {
+fn a_lone_column_answers_to_the_name_of_the_response() {
     let outcome = fit("1\n2\n6\n", "y ~ Normal(mu, sigma)", "estimator = 'moments'");
     assert_close(number(&outcome, "estimand=sigma", "estimate"), 7.0_f64.sqrt(), 1e-12);
     assert_eq!(cell(&outcome, "estimand=mu", "aic"), Datum::Empty);
+    let headed = fit("weight\n1\n2\n6\n", "y ~ Normal(mu, sigma)", "estimator = 'moments'");
+    assert_mentions(&headed.notes.concat(), &["`y` is read from the column `weight`"]);
 }
 
 #[test]
