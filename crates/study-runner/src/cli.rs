@@ -5,8 +5,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use clap::{Args, Parser, Subcommand};
-use study_engine::Study;
+use clap::{Args, CommandFactory, Parser, Subcommand};
+use study_engine::{Problem, Study};
 
 use crate::{Error, Result, commands, files};
 
@@ -32,6 +32,29 @@ pub struct Cli {
     pub run: commands::run::Arguments,
     #[command(flatten)]
     pub part: commands::run::Part,
+}
+
+impl Cli {
+    /// The process's arguments. clap takes a misspelt command for the scenario, so that is caught first.
+    pub fn read() -> Result<Self> {
+        let words: Vec<String> =
+            std::env::args_os().skip(1).take(2).map(|word| word.to_string_lossy().into()).collect();
+        let (line, is_word) = (Self::command(), |text: &str| text.chars().all(char::is_alphabetic));
+        let commands: Vec<&str> =
+            line.get_subcommands().map(clap::Command::get_name).chain(["help"]).collect();
+        match &words[..] {
+            [first, next]
+                if is_word(first) && !next.starts_with('-') && !commands.contains(&first.as_str()) =>
+            {
+                let help = match first.as_str() {
+                    "run" => format!("to run a scenario, write `study {next}`"),
+                    _ => study_engine::nearest(first, &commands),
+                };
+                Err(Problem::new(format!("there is no command `{first}`")).help(help).into())
+            }
+            _ => Ok(Self::parse()),
+        }
+    }
 }
 
 #[derive(Debug, Subcommand)]

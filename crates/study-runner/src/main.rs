@@ -19,15 +19,13 @@ mod terminal;
 
 use std::process::ExitCode;
 
-use clap::Parser;
-
 use crate::{
     cli::{Cli, Command},
     error::{Error, Result},
 };
 
 fn main() -> ExitCode {
-    match check_environment().and_then(|()| dispatch(Cli::parse())) {
+    match check_environment().and_then(|()| Cli::read()).and_then(dispatch) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => error.report(),
     }

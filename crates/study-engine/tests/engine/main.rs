@@ -13,6 +13,7 @@ mod posterior;
 mod real_data;
 mod reproducibility;
 mod sample;
+mod schema;
 
 use std::path::{Path, PathBuf};
 

@@ -1,5 +1,6 @@
 //! The `study` command as a user meets it. Each test works in a folder of its own.
 
+mod commands;
 mod fixtures;
 mod folders;
 mod resuming;
