@@ -19,7 +19,12 @@ pub(crate) fn batch_size(sample: Sample<'_>) -> usize {
 
 /// Counts an output that is not finite as a failure.
 pub(crate) fn finite(outputs: &[f64]) -> Result<(), Failure> {
-    if outputs.iter().all(|value| value.is_finite()) { Ok(()) } else { Err(Failure::NotFinite) }
+    // Without an early exit the loop runs in lanes.
+    if outputs.iter().fold(true, |all, value| all & value.is_finite()) {
+        Ok(())
+    } else {
+        Err(Failure::NotFinite)
+    }
 }
 
 #[derive(Clone, Debug, Default)]

@@ -8,6 +8,7 @@ use crate::{Failure, Resampler};
 ///
 /// A finite bound can be the estimate if the likelihood is finite there; otherwise the range is open.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Parameter {
     /// The name.
     pub name: String,

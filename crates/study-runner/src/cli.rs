@@ -22,7 +22,7 @@ Exit status: 0 done, 2 bad input, 1 anything else.";
 /// Monte Carlo simulation studies from one TOML file
 #[derive(Debug, Parser)]
 #[command(name = "study", version, after_help = EXAMPLES, arg_required_else_help = true)]
-#[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
+#[command(args_override_self = true, args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Option<Command>,

@@ -143,8 +143,9 @@ fn beta_statistics(values: &[f64], rows: usize) -> [Group; 2] {
 
 /// The mean, and the mean of ln(x / mean); NaN unless the values are positive and far from equal.
 fn gamma_statistics(values: &[f64], rows: usize) -> [Group; 2] {
-    /// A ratio to the mean is at most n, so a product of 16 that has underflowed cannot come back far.
-    const RUN: usize = 16 * LANES;
+    // The ratios to the mean add up to n, so k of them multiply to at most (n/k)ᵏ: a lane's product that has
+    // underflowed cannot come back far.
+    let run = if rows <= 1024 { 64 * LANES } else { 16 * LANES };
     vectorized(
         #[inline(always)]
         || {
@@ -161,7 +162,7 @@ fn gamma_statistics(values: &[f64], rows: usize) -> [Group; 2] {
             }
             for (i, x) in values.chunks(rows).enumerate().take(GROUP) {
                 let (inverse, mut product) = (1.0 / parts[0][i], Product::ONE);
-                for run in x.chunks(RUN) {
+                for run in x.chunks(run) {
                     let [lanes] = fold(
                         run,
                         [1.0],

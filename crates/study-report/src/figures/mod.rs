@@ -108,6 +108,21 @@ fn draw_panel(panel: &Panel, series: &[Series<'_>], labels: &Labels<'_>) -> (Vec
     (plots, sized(axes))
 }
 
+/// kuva numbers its clipping paths across the whole process, which would make a figure differ from run to run.
+fn renumber_clips(svg: &str) -> String {
+    const PREFIX: &str = "kuva-clip-";
+    let (mut pieces, mut seen) = (svg.split(PREFIX), Vec::new());
+    let first = pieces.next().unwrap_or_default().to_owned();
+    pieces.fold(first, |svg, piece| {
+        let (number, rest) = piece.split_at(piece.find(|c: char| !c.is_ascii_digit()).unwrap_or(piece.len()));
+        let index = seen.iter().position(|&known| known == number).unwrap_or_else(|| {
+            seen.push(number);
+            seen.len() - 1
+        });
+        svg + PREFIX + &index.to_string() + rest
+    })
+}
+
 impl Figure {
     /// Draws `chart`, with the labels of `layout`. Each of `methods` has its own colour.
     pub fn draw(chart: &Chart, layout: &Layout, methods: &[&str]) -> Self {
@@ -136,7 +151,7 @@ impl Figure {
         let grid = grid.with_plots(plots).with_layouts(axes).with_cell_size(width, height).with_spacing(8.0);
         let entries = series.iter().take(LEGEND_ENTRIES).map(entry).collect();
         let scene = grid.with_shared_legend().with_shared_legend_entries(entries).render();
-        let svg = SvgBackend::new().render_scene(&scene);
+        let svg = renumber_clips(&SvgBackend::new().render_scene(&scene));
         Self { name: chart.name.clone(), title: chart.title.clone(), caption: chart.caption.clone(), svg }
     }
 }
