@@ -57,16 +57,27 @@ fn tick(value: f64, step: f64) -> String {
     text.replace('-', "−")
 }
 
+/// The least of 1, 2 and 5 times a power of ten that is at least `least`.
+fn round_step(least: f64) -> f64 {
+    let unit = pow(10.0, log10(least).floor());
+    [unit, 2.0 * unit, 5.0 * unit].into_iter().find(|&step| step >= least).unwrap_or(10.0 * unit)
+}
+
 impl Scale {
     /// The horizontal and the vertical scale of `panel`.
     pub fn of(panel: &Panel) -> [Self; 2] {
         let fills = panel.layers.iter().any(|layer| matches!(layer.mark, Mark::Contours { .. }));
         [(0, &panel.x), (1, &panel.y)].map(|(index, axis)| {
-            Self::new(axis, panel.layers.iter().flat_map(|layer| values(&layer.mark, index)).collect(), fills)
+            Self::new(
+                axis,
+                panel.layers.iter().flat_map(|layer| values(&layer.mark, index)).collect(),
+                fills,
+                index == 0,
+            )
         })
     }
 
-    fn new(axis: &Axis, values: Vec<f64>, fills: bool) -> Self {
+    fn new(axis: &Axis, values: Vec<f64>, fills: bool, is_horizontal: bool) -> Self {
         let usable = |value: &f64| value.abs() < 1e300 && (!axis.log || *value > 1e-300);
         let given = axis.range.filter(|range| range.iter().all(usable));
         let values = given.map_or(values, Vec::from).into_iter().filter(usable);
@@ -87,17 +98,16 @@ impl Scale {
             width => MARGIN * width,
         };
         (low, high) = (if low == 0.0 && high > 0.0 && !axis.log { low } else { low - margin }, high + margin);
-        if axis.log && high - low <= 4.0 {
+        if axis.log && high - low <= if is_horizontal { 2.2 } else { 4.0 } {
             let ends = (pow(10.0, low - low.floor()), pow(10.0, high - low.floor()));
             return Self { kind: Kind::FewDecades { unit: pow(10.0, low.floor()) }, ends };
         }
         if axis.log {
-            return Self { kind: Kind::Decades(((high - low) / 6.0).ceil()), ends: (low, high) };
+            return Self { kind: Kind::Decades(((high - low) / 5.0).ceil()), ends: (low, high) };
         }
-        let unit = pow(10.0, log10((high - low) / 6.0).floor());
-        let step =
-            [1.0, 2.0, 5.0].map(|factor| factor * unit).into_iter().find(|step| (high - low) / step <= 7.0);
-        let step = step.unwrap_or(10.0 * unit);
+        let step = round_step((high - low) / 7.0);
+        let is_crowded = is_horizontal && [low, high].iter().any(|&end| tick(end, step).chars().count() > 5);
+        let step = if is_crowded { round_step((high - low) / 4.0) } else { step };
         let origin = (low / step).floor();
         Self { kind: Kind::Linear { step, origin }, ends: (low / step - origin, high / step - origin) }
     }
