@@ -81,11 +81,25 @@ fn number(text: &str) -> String {
     }
 }
 
-fn write_tabular(out: &mut String, table: &Table, rows: Range<usize>, part: Range<usize>) {
-    let has_errors: Vec<bool> = (0..table.columns.len()).map(|column| table.has_errors(column)).collect();
+/// For each column of a table, what its entries are. It is found once, as a table may have thousands of pages.
+struct Kinds {
+    has_errors: Vec<bool>,
+    is_text: Vec<bool>,
+}
+
+impl Kinds {
+    fn of(table: &Table) -> Self {
+        let each =
+            |test: fn(&Table, usize) -> bool| (0..table.columns.len()).map(|c| test(table, c)).collect();
+        Self { has_errors: each(Table::has_errors), is_text: each(Table::is_text) }
+    }
+}
+
+fn write_tabular(out: &mut String, table: &Table, kinds: &Kinds, rows: Range<usize>, part: Range<usize>) {
+    let Kinds { has_errors, is_text } = kinds;
     let cells =
         |columns: Range<usize>| columns.map(|column| 1 + usize::from(has_errors[column])).sum::<usize>();
-    let align = |column: usize| match (has_errors[column], table.is_text(column)) {
+    let align = |column: usize| match (has_errors[column], is_text[column]) {
         (true, _) => "r@{\\,}l",
         (_, true) => "l",
         _ => "r",
@@ -170,7 +184,7 @@ impl Tables {
         for table in &self.tables {
             let named = [escape(self.title.trim_end_matches('.')), label(&table.heading)];
             let named = named.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(": ");
-            let parts = column_parts(table);
+            let (parts, kinds) = (column_parts(table), Kinds::of(table));
             let pieces = pages(table)
                 .into_iter()
                 .flat_map(|rows| parts.iter().map(move |part| (rows.clone(), part.clone())));
@@ -186,7 +200,7 @@ impl Tables {
                     out,
                     "\n\\begin{{table}}[htbp]\n\\centering\\small\n\\caption{{{caption}}}\n\\smallskip"
                 );
-                write_tabular(&mut out, table, rows, part);
+                write_tabular(&mut out, table, &kinds, rows, part);
                 floats += 1;
                 out += if floats % FLOATS_AT_ONCE == 0 {
                     "\\end{table}\n\\clearpage\n"
