@@ -1,5 +1,7 @@
 //! One line of `[methods]`, as written, and the combinations of keys that have no meaning.
 
+use inference::Failure;
+
 use super::scheme::BootstrapSpec;
 use crate::{
     Problem, Problems, Scenario,
@@ -182,6 +184,23 @@ impl Method {
 
     pub fn refuse(&self, key: &str, reason: &str, help: &str) -> Problem {
         self.place(key).problem(reason).help(help)
+    }
+
+    /// The reason for one of this method's failures, in words.
+    pub fn explain(&self, failure: Failure) -> String {
+        let cause = match (failure, &self.interval) {
+            (Failure::UndefinedInterval, Some(IntervalKind::Bootstrap(Resampled::Bca))) => {
+                ", because no replicate lies below the estimate, or every one does, so BCa's bias correction is infinite"
+            }
+            (Failure::UndefinedInterval, Some(IntervalKind::Bootstrap(Resampled::Studentized))) => {
+                ", because the resamples' standard errors are zero or undefined"
+            }
+            (Failure::UndefinedInterval, Some(IntervalKind::Formulas(_))) => {
+                ", because its lower limit is above its upper"
+            }
+            _ => "",
+        };
+        format!("{failure}{cause}")
     }
 
     pub fn has_estimate(&self) -> bool {

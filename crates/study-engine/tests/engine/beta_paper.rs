@@ -98,7 +98,6 @@ fn an_independent_simulation_is_reproduced() {
 }
 
 #[test]
-#[ignore = "run by `cargo xtask paper`"]
 fn the_page_has_todays_tables() {
     let path = repository("docs/beta-paper.md");
     let page = fs::read_to_string(&path).unwrap();

@@ -73,6 +73,7 @@ fn where_no_estimate_exists_the_status_says_why() {
         run_with(&scenario("", "estimate = 'min(x)', interval = 'bca'"), &[], &Csv("x\n1\n2\n3\n4\n5\n"));
     assert_eq!(cell(&minimum, "", "status").to_string(), "undefined-interval");
     assert_eq!(number(&minimum, "", "estimate"), 1.0);
+    assert_mentions(&minimum.warnings[0], &["undefined", "because no replicate lies below"]);
 }
 
 #[test]

@@ -103,7 +103,10 @@ impl Scale {
             return Self { kind: Kind::FewDecades { unit: pow(10.0, low.floor()) }, ends };
         }
         if axis.log {
-            return Self { kind: Kind::Decades(((high - low) / 5.0).ceil()), ends: (low, high) };
+            return Self {
+                kind: Kind::Decades(((high - low) / 5.0).ceil()),
+                ends: (low.max(-305.0), high.min(305.0)),
+            };
         }
         let step = round_step((high - low) / 7.0);
         let is_crowded = is_horizontal && [low, high].iter().any(|&end| tick(end, step).chars().count() > 5);

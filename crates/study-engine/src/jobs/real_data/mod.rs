@@ -224,7 +224,7 @@ impl Finding {
             } else {
                 format!("full result for {estimand}")
             };
-            self.warnings.push(format!("{subject} has no {what}: {failure}."));
+            self.warnings.push(format!("{subject} has no {what}: {}.", method.explain(failure)));
         } else if record.se.is_nan() && method.has_estimate() && method.standard_error().is_some() {
             self.warnings.push(format!(
                 "{subject} has no standard errors: the likelihood is not smooth at its maximum."

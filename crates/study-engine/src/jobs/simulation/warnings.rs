@@ -68,8 +68,12 @@ impl Warnings {
             (count > 0).then_some((name, tally, share(count, all), count as f64 > NOTABLE_SHARE * all as f64))
         };
         if let Some((_, tally, share, notable)) = worst(&Tally::failed) {
-            let reasons =
-                || list(tally.failures.iter().map(|(why, count)| format!("{why} ({count})")), usize::MAX);
+            let reasons = || {
+                list(
+                    tally.failures.iter().map(|(&why, count)| format!("{} ({count})", method.explain(why))),
+                    usize::MAX,
+                )
+            };
             let rest = match (notable, tally.used) {
                 (true, 1..) => {
                     format!(" Its measures describe only the samples on which it worked; {MEDIANS}.")
