@@ -121,8 +121,9 @@ def main() -> None:
             fit(f"{name}/censored", law, truth, np.minimum(x, limits), 1.0 * (x > limits))
     mp.mp.dps = 60
     betas = [[5.0, 3], [0.3, 0.3], [0.02, 4], [0.05, 2e4], [1e4, 1e4], [2, 1e9], [1e7, 3], [3e10, 1e10]]
-    gammas = [[0.02, 1], [3, 1], [40, 1], [2e4, 1], [1e12, 1e3]]
-    for family, truths in [("Beta", betas), ("Gamma", gammas), ("Weibull", [[0.1, 1], [2, 1], [1e5, 1e9]])]:
+    gammas: list[list[float]] = [[0.02, 1], [3, 1], [40, 1], [2e4, 1], [1e12, 1e3]]
+    weibulls: list[list[float]] = [[0.1, 1], [2, 1], [1e5, 1e9]]
+    for family, truths in [("Beta", betas), ("Gamma", gammas), ("Weibull", weibulls)]:
         for shapes in truths:
             # Jittered quantiles keep the estimate near the truth, from which the root is sought.
             probabilities = (np.arange(21) + rng.uniform(0.3, 0.7, 21)) / 21

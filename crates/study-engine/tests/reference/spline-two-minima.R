@@ -1,5 +1,6 @@
 # Writes the data of the case spline-two-minima and prints its expected value. Run it from this folder.
-# The GCV score comes from the spline's kernel form, on a fine grid; smooth.spline stops at another local minimum.
+# The GCV score comes from the spline's kernel form, on a fine grid.
+# smooth.spline stops at another local minimum.
 set.seed(1)
 for (n in rep(c(100, 200, 40), 2)) {
   x <- sort(rexp(n))

@@ -23,7 +23,7 @@ use crate::{
 #[derive(Debug, Args)]
 #[group(id = "run")]
 pub struct Arguments {
-    /// The result folder [default: results/<file stem>/]
+    /// The result folder [default: results/FILE/]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]

@@ -33,7 +33,7 @@ pub struct Arguments {
     /// How many tasks to split the study into
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=shard::MOST))]
     shards: u64,
-    /// The result folder, which every node must see [default: results/<file stem>/]
+    /// The result folder, which every node must see [default: results/FILE/]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Print the scripts, and submit nothing
