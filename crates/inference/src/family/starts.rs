@@ -55,8 +55,11 @@ pub(super) fn suggest(unknowns: &Unknowns, x: &mut [f64], offer: &mut dyn FnMut(
         }
         Family::Frechet => {
             let spread = stats::median(x) - summary.min;
-            let origins = [1.0, 0.1, 10.0, 1e-3].map(|gap| summary.min - gap * spread);
-            for &origin in unknowns.known[2].as_ref().map_or(&origins[..], std::slice::from_ref) {
+            // A large shape puts the location about one scale below the data, which is many spreads.
+            let gaps =
+                [1.0, 0.1, 10.0, 1e-3, 30.0].map(|gap| gap * spread).into_iter().chain(unknowns.known[1]);
+            let origins = gaps.map(|gap| summary.min - gap).filter(|_| unknowns.known[2].is_none());
+            for origin in origins.chain(unknowns.known[2]) {
                 let logs = log_summary(x, origin);
                 let shape = unknowns.known[0].unwrap_or(extreme_shape(&logs));
                 offer([shape, exp(logs.mean - EULER / shape), origin]);

@@ -184,3 +184,14 @@ fn no_slow_search_beats_a_fit_in_thousands_of_samples() {
         _ => usual_size(round),
     });
 }
+
+#[test]
+fn a_frechet_fit_with_a_known_scale_finds_a_location_far_below_the_data() {
+    let case = Case { family: Frechet, truth: vec![40.0, 2.0, -5.0], known: vec![false, true, false] };
+    let mut rng = Xoshiro::seed_from_u64(1);
+    for _ in 0..100 {
+        let x = case.draw(60, &mut rng);
+        let at_the_truth = (case.log_likelihood(&case.truth, &x), 0.0);
+        assert_eq!(judge(&case, &x, &mut case.model().mle(), at_the_truth), Ok(true));
+    }
+}

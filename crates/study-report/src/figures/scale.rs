@@ -98,7 +98,15 @@ impl Scale {
             width => MARGIN * width,
         };
         (low, high) = (if low == 0.0 && high > 0.0 && !axis.log { low } else { low - margin }, high + margin);
-        if axis.log && high - low <= if is_horizontal { 2.2 } else { 4.0 } {
+        let has_long_ticks = low < -2.0 || high > 3.5;
+        let most_decades = if !is_horizontal {
+            4.0
+        } else if has_long_ticks {
+            1.3
+        } else {
+            2.2
+        };
+        if axis.log && high - low <= most_decades {
             let ends = (pow(10.0, low - low.floor()), pow(10.0, high - low.floor()));
             return Self { kind: Kind::FewDecades { unit: pow(10.0, low.floor()) }, ends };
         }
@@ -155,6 +163,11 @@ impl Scale {
     pub fn apply_to_y(self, axes: Axes) -> Axes {
         let (step, format) = self.ticks();
         let axes = axes.with_y_axis_min(self.ends.0).with_y_axis_max(self.ends.1).with_y_tick_format(format);
-        if let Some(step) = step { axes.with_y_tick_step(step) } else { axes.with_log_y() }
+        if let Some(step) = step {
+            axes.with_y_tick_step(step)
+        } else {
+            // kuva leaves room for the ticks as it would write them itself.
+            axes.with_log_y().with_y_label_offset(-10.0, 0.0)
+        }
     }
 }

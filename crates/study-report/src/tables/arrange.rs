@@ -21,7 +21,16 @@ impl Arrangement {
         let summary = &outcome.summary;
         let has_figures =
             |name: &&String| (0..summary.rows()).any(|row| summary.get(row, name) != Datum::Empty);
-        let filled = || outcome.measures.iter().filter(has_figures).cloned().collect::<Vec<_>>();
+        // A Monte Carlo error is printed beside its figure.
+        let filled = || {
+            outcome
+                .measures
+                .iter()
+                .filter(|name| !name.ends_with("_mcse"))
+                .filter(has_figures)
+                .cloned()
+                .collect::<Vec<_>>()
+        };
         let mut measures = layout.measures.clone().unwrap_or_else(filled);
         if measures.is_empty() {
             measures.extend(outcome.measures.first().cloned());
