@@ -1,10 +1,13 @@
 //! Shows how a file is read: `cargo run -p study-data --example columns -- FILE [COLUMN]... [OPTION=VALUE]...`.
+//! With no arguments it reads a small file from a Brazilian spreadsheet.
 
 use std::{env, path::Path, process::ExitCode};
 
 use study_data::{Error, Options};
 
-fn show(file: &str, arguments: &[String]) -> Result<(), Error> {
+const SAMPLE: &str = "Pesagem de março\r\n\r\nid;Peso (kg)\r\n1;71,5\r\n2;\r\n3;68,25\r\n";
+
+fn show(file: Option<&str>, arguments: &[String]) -> Result<(), Error> {
     let (mut options, mut names) = (Options::default(), Vec::new());
     for argument in arguments {
         match argument.split_once('=') {
@@ -12,7 +15,10 @@ fn show(file: &str, arguments: &[String]) -> Result<(), Error> {
             None => names.push(argument.as_str()),
         }
     }
-    let table = study_data::read_path(Path::new(file), &options)?;
+    let table = match file {
+        Some(file) => study_data::read_path(Path::new(file), &options)?,
+        None => study_data::read(SAMPLE.into(), "pesos.csv", &options)?,
+    };
     if names.is_empty() {
         println!("{}", table.names().join("\n"));
     }
@@ -27,8 +33,8 @@ fn show(file: &str, arguments: &[String]) -> Result<(), Error> {
 fn main() -> ExitCode {
     let arguments: Vec<String> = env::args().skip(1).collect();
     let result = match arguments.split_first() {
-        Some((file, rest)) => show(file, rest).map_err(|error| error.to_string()),
-        None => Err("give a file, then columns, then options such as decimal=,".to_owned()),
+        Some((file, rest)) => show(Some(file), rest),
+        None => show(None, &["Peso (kg)".to_owned()]),
     };
     result
         .inspect_err(|message| eprintln!("error: {message}"))
