@@ -47,7 +47,9 @@ pub fn write_parquet(
     let convert = |frame: &Frame| data_frame(frame, |text| text.into());
     // Simulated doubles do not compress, and the other columns are encoded as runs.
     let writer = ParquetWriter::new(out).with_compression(ParquetCompression::Uncompressed);
-    let writer = writer.with_statistics(StatisticsOptions::empty());
+    // polars has threads of its own, which a run on one thread must not use.
+    let writer =
+        writer.with_statistics(StatisticsOptions::empty()).set_parallel(rayon::current_num_threads() > 1);
     let mut writer =
         convert(empty).and_then(|empty| writer.batched(empty.schema())).map_err(io::Error::other)?;
     frames(&mut |frame| {
