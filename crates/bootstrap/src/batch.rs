@@ -5,8 +5,8 @@ use numerics::{Sample, Samples, simd::LANES};
 
 use crate::grouping::lengths;
 
-/// Values in a batch that stays in the first-level cache.
-const CACHED_VALUES: usize = 4096;
+/// Values in a batch: enough to spread the fixed cost of each call, and few enough to stay in cache.
+const CACHED_VALUES: usize = 8192;
 
 /// Values beyond which filling the vector lanes with samples is not worth the memory.
 const MOST_VALUES: usize = 1 << 18;
@@ -29,26 +29,33 @@ pub(crate) fn finite(outputs: &[f64]) -> Result<(), Failure> {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Results {
+    outputs: usize,
     values: Vec<f64>,
     status: Vec<Result<(), Failure>>,
 }
 
 impl Results {
-    /// Runs `estimator` on `samples`, and gives each sample's outputs or failure.
-    pub(crate) fn of<E: Estimator + ?Sized>(
-        &mut self,
-        estimator: &mut E,
-        samples: &Samples,
-    ) -> impl Iterator<Item = Result<&[f64], Failure>> + use<'_, E> {
-        let outputs = estimator.outputs();
-        self.values.resize(samples.count() * outputs, 0.0);
+    /// Runs `estimator` on `samples`.
+    pub(crate) fn of<E: Estimator + ?Sized>(&mut self, estimator: &mut E, samples: &Samples) -> &Self {
+        self.outputs = estimator.outputs();
+        self.values.resize(samples.count() * self.outputs, 0.0);
         self.status.clear();
         self.status.resize(samples.count(), Ok(()));
         estimator.estimate_batch(samples, &mut self.values, &mut self.status);
-        let values = &self.values;
-        self.status.iter().enumerate().map(move |(i, status)| {
-            let row = &values[i * outputs..][..outputs];
+        self
+    }
+
+    /// Each sample's outputs or failure.
+    pub(crate) fn each(&self) -> impl Iterator<Item = Result<&[f64], Failure>> {
+        self.status.iter().enumerate().map(|(i, status)| {
+            let row = &self.values[i * self.outputs..][..self.outputs];
             status.and_then(|()| finite(row)).map(|()| row)
         })
+    }
+
+    /// The outputs of one sample after another, if none failed.
+    pub(crate) fn all(&self) -> Option<&[f64]> {
+        let succeeded = self.status.iter().fold(true, |all, status| all & status.is_ok());
+        (succeeded && finite(&self.values).is_ok()).then_some(&self.values)
     }
 }

@@ -46,9 +46,13 @@ impl Replicates {
         }
     }
 
-    fn store(&mut self, resample: usize, outputs: &[f64]) {
-        for (output, &value) in outputs.iter().enumerate() {
-            self.values[output * self.resamples + resample] = value;
+    /// Keeps the `width` outputs of each resample from `first` on.
+    fn store(&mut self, first: usize, width: usize, outputs: &[f64]) {
+        for (output, values) in self.values.chunks_exact_mut(self.resamples).enumerate() {
+            values[first..]
+                .iter_mut()
+                .zip(outputs.chunks_exact(width))
+                .for_each(|(to, row)| *to = row[output]);
         }
     }
 
@@ -172,12 +176,17 @@ impl Driver {
         estimator: &mut E,
         replicates: &mut Replicates,
     ) -> Result<(), Failure> {
-        for (resample, result) in (first..).zip(self.results.of(estimator, &self.batch)) {
+        let (width, results) = (estimator.outputs(), self.results.of(estimator, &self.batch));
+        if let Some(outputs) = results.all() {
+            replicates.store(first, width, outputs);
+            return Ok(());
+        }
+        for (resample, result) in (first..).zip(results.each()) {
             let outputs = match result {
                 Ok(outputs) => outputs,
                 Err(_) => self.spare.redraw(source, resample, estimator, &mut replicates.redraws)?,
             };
-            replicates.store(resample, outputs);
+            replicates.store(resample, width, outputs);
         }
         Ok(())
     }

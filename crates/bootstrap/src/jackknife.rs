@@ -130,7 +130,7 @@ impl Jackknife {
                 left_out.resize(stratum.len() * totals.len(), 0.0);
                 for (first, rows) in (0..).step_by(size).zip(stratum.chunks(size)) {
                     leave_out(sample, layout.columns(block), rows, batch);
-                    for (i, outputs) in (first..).zip(results.of(estimator, batch)) {
+                    for (i, outputs) in (first..).zip(results.of(estimator, batch).each()) {
                         let outputs = outputs.inspect_err(|_| totals.clear())?;
                         left_out.chunks_mut(stratum.len()).zip(outputs).for_each(|(all, &one)| all[i] = one);
                     }

@@ -66,7 +66,7 @@ fn take_row<const S: usize>(
 
 /// Fewer values than lanes, at the end of a row.
 #[inline(never)]
-fn short_row(values: &[f64]) -> Lanes {
+pub(super) fn short_row(values: &[f64]) -> Lanes {
     from_fn(|i| values[(i + values.len()).saturating_sub(LANES)])
 }
 

@@ -7,6 +7,8 @@ mod lanes;
 mod model;
 mod moments;
 mod one_pass;
+mod products;
+mod reduce;
 mod simulator;
 mod starts;
 mod sufficient;
@@ -96,6 +98,7 @@ impl FamilyModel {
 
     /// Fixes the family's parameter `index`. If there is none, or it cannot have this value, every fit is
     /// [`Failure::InvalidParameters`](crate::Failure::InvalidParameters).
+    #[must_use]
     pub fn known(mut self, index: usize, value: f64) -> Self {
         if let Some(position) = self.unknowns.free().position(|free| free == index) {
             self.parameters.remove(position);
@@ -104,6 +107,7 @@ impl FamilyModel {
     }
 
     /// Gives the unknown parameters, in order, other names, starts or narrower ranges.
+    #[must_use]
     pub fn with_parameters(mut self, parameters: impl IntoIterator<Item = Parameter>) -> Self {
         for (own, given) in self.parameters.iter_mut().zip(parameters) {
             self.narrowed |= given.lower > own.lower || given.upper < own.upper;
@@ -114,12 +118,14 @@ impl FamilyModel {
     }
 
     /// Chooses the column that holds the values.
+    #[must_use]
     pub fn column(self, column: usize) -> Self {
         FamilyModel { column, ..self }
     }
 
     /// Chooses a column that is not 0 in the right-censored rows, of which it is known only that the true
     /// value is larger.
+    #[must_use]
     pub fn censored(self, column: usize) -> Self {
         FamilyModel { censored: Some(column), ..self }
     }

@@ -33,7 +33,7 @@ impl FamilyModel {
             Some(flags) if flags.len() != x.len() => return Err(Failure::UnequalLengths),
             Some(flags) if flags.iter().any(|flag| flag.is_nan()) => return Err(Failure::NotFinite),
             Some(flags) => {
-                self.unknowns.admit(x, &Summary::of(x), support)?;
+                self.unknowns.admit(x, Summary::of(x).outline(), support)?;
                 for (&x, &flag) in x.iter().zip(flags) {
                     match flag != 0.0 {
                         false => data.events.push(x),
@@ -45,7 +45,7 @@ impl FamilyModel {
             }
         }
         data.summary = Summary::of(&data.events);
-        self.unknowns.admit(&data.events, &data.summary, support)?;
+        self.unknowns.admit(&data.events, data.summary.outline(), support)?;
         if is_open && (data.summary.min == support.0 || data.summary.max == support.1) {
             return Err(Failure::OnEdge);
         }

@@ -2,7 +2,6 @@
 
 use variates::Family;
 
-use super::summary::Summary;
 use crate::{Failure, Parameter};
 
 /// All the parameters of a family, known or not, padded to the most that any has.
@@ -92,12 +91,17 @@ impl Unknowns {
 
     /// Refuses values that are not finite or not in the closed `support`.
     #[inline(always)]
-    pub fn admit(&self, x: &[f64], summary: &Summary, (lower, upper): (f64, f64)) -> Result<(), Failure> {
+    pub fn admit(
+        &self,
+        x: &[f64],
+        [min, mean, max]: [f64; 3],
+        (lower, upper): (f64, f64),
+    ) -> Result<(), Failure> {
         if x.is_empty() {
             Ok(())
-        } else if !summary.mean.is_finite() {
+        } else if !mean.is_finite() {
             Err(Failure::NotFinite)
-        } else if summary.min < lower || summary.max > upper || self.family.is_discrete() && !are_whole(x) {
+        } else if min < lower || max > upper || self.family.is_discrete() && !are_whole(x) {
             Err(Failure::OutsideSupport)
         } else {
             Ok(())

@@ -3,7 +3,9 @@
 use inference::{Error, Estimator, Failure, FamilyModel, Fit, Mle, Model, Parameter, mle, moments};
 use numerics::{
     Sample, Samples,
+    math::ln,
     simd::{Level, with_level},
+    special::digamma,
     stats,
 };
 use optim::Method;
@@ -132,6 +134,28 @@ fn every_optimizer_gives_the_tuned_estimates() {
                 .zip(general.iter().flatten())
                 .for_each(|(&a, &b)| assert_close(a, b, 1e-8));
         }
+    }
+}
+
+/// The gamma kernel multiplies every eighth value, each as a ratio to the first and the last.
+#[test]
+fn a_gamma_fit_solves_its_equation_whatever_a_running_product_does() {
+    let changes: [&[(usize, f64)]; 5] = [
+        &[],
+        &[(0, 1e-7), (usize::MAX, 1e-7)],
+        &[(0, 1e9)],
+        &[(1, 1e-161), (9, 1e-161), (17, 1e150)],
+        &[(1, 1e160), (9, 1e160), (17, 1e-100)],
+    ];
+    for (rows, changes) in [19, 512, 513, 5000].into_iter().flat_map(|rows| changes.map(|c| (rows, c))) {
+        let mut x: Vec<f64> = (0..rows).map(|i| 1.0 + (i * 37 % 101) as f64 / 20.0).collect();
+        changes.iter().for_each(|&(row, value)| x[row.min(rows - 1)] = value);
+        let shape = estimate(FamilyModel::new(Gamma).mle(), &x).unwrap()[0];
+        let gap = ln(stats::mean(&x)) - x.iter().map(|&x| ln(x)).sum::<f64>() / rows as f64;
+        assert_close(ln(shape) - digamma(shape), gap, 1e-9);
+
+        (x[2], x[10]) = (-1.0, -1.0);
+        assert_eq!(estimate(FamilyModel::new(Gamma).mle(), &x), Err(Failure::OutsideSupport));
     }
 }
 

@@ -105,6 +105,7 @@ families! {
 
 impl Family {
     /// Whether its values are whole numbers.
+    #[inline]
     pub fn is_discrete(self) -> bool {
         use Family::*;
         matches!(

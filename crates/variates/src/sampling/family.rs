@@ -10,8 +10,10 @@ use super::{
     counts::{self, CountTable},
     gamma::{Gamma, GammaRatio, scaled_exp},
     shapes::{self, LARGEST_SHAPE},
-    standard::{BLOCK, Standard, inlined, map, reciprocal, standard_normal},
-    strips::Strips,
+    standard::{
+        BLOCK, Standard, fill_exponential, inlined, map, reciprocal, standard_exponential, standard_normal,
+    },
+    strips::{PIECE, Strips},
 };
 use crate::Family;
 
@@ -91,7 +93,15 @@ pub fn fill(family: Family, parameters: &[f64], rng: &mut dyn Rng, out: &mut [f6
 
 impl Sampler for FamilySampler {
     fn fill(&mut self, rng: &mut dyn Rng, out: &mut [f64]) {
-        out.chunks_mut(BLOCK).for_each(|block| self.fill_block::<false>(rng, block));
+        // Draws from a single table need no scratch space, so their blocks can be longer.
+        let is_one_table = match &self.source {
+            Source::Gamma(gamma) => gamma.has_table() && self.family != Family::StudentT,
+            Source::Ratio(ratio) => ratio.has_table(),
+            Source::Standard => matches!(self.family, Family::Normal | Family::Exponential),
+            source => matches!(source, Source::Weibull(_)),
+        };
+        let blocks = out.chunks_mut(if is_one_table { PIECE } else { BLOCK });
+        blocks.for_each(|block| self.fill_block::<false>(rng, block));
     }
 }
 
@@ -142,10 +152,7 @@ impl FamilySampler {
                 let shift = numerics::math::ln(b) - numerics::math::ln(a);
                 map::<ONE>(out, inlined!(|ln_ratio| lane::exp(ln_ratio + shift)));
             }
-            Source::Weibull(table) => {
-                table.fill(rng, out);
-                map::<ONE>(out, inlined!(|x| b * x));
-            }
+            Source::Weibull(table) => table.fill_scaled(b, rng, out),
             Source::Counts(table) => table.fill(rng, out),
             Source::Invalid => out.fill(f64::NAN),
         }
@@ -192,8 +199,8 @@ impl FamilySampler {
                 Uniform.map::<ONE>(rng, out, inlined!(|u| a + (b - a) * u))
             }
             Family::Uniform => Uniform.map::<ONE>(rng, out, inlined!(|u| a * (1.0 - u) + b * u)),
-            Family::Exponential if a == 1.0 => Exponential.fill::<ONE>(rng, out),
-            Family::Exponential => Exponential.map::<ONE>(rng, out, inlined!(|e| e * over_a)),
+            Family::Exponential if ONE => out[0] = standard_exponential(rng) * over_a,
+            Family::Exponential => fill_exponential(over_a, rng, out),
             Family::Weibull => Exponential.map::<ONE>(rng, out, inlined!(|e| scaled_exp(b, ln(e) * over_a))),
             Family::Frechet => {
                 Exponential.map::<ONE>(rng, out, inlined!(|e| c + scaled_exp(b, -ln(e) * over_a)))

@@ -112,6 +112,10 @@ impl Gamma {
         Some(Box::new(table))
     }
 
+    pub(super) fn has_table(&self) -> bool {
+        self.table.is_some()
+    }
+
     /// Whether [`Self::fill_raw`] gives logarithms, as it does for the shapes whose draws can underflow.
     #[inline(always)]
     pub(super) fn is_logarithmic(&self) -> bool {
@@ -137,6 +141,9 @@ impl Gamma {
     /// Fills a block with draws times `scale`.
     #[inline(always)]
     pub(super) fn fill<const ONE: bool>(&self, scale: f64, rng: &mut dyn Rng, out: &mut [f64]) {
+        if let Some(GammaTable::Plain(table)) = self.table.as_deref() {
+            return table.fill_scaled(scale, rng, out);
+        }
         self.fill_raw::<ONE>(rng, out);
         if self.is_logarithmic() {
             map::<ONE>(out, inlined!(|ln_g| scaled_exp(scale, ln_g)));
@@ -190,6 +197,10 @@ impl GammaRatio {
             Strips::for_draws(shapes::LogitBeta::new(alpha, beta), draws).map(RatioTable::Logit)
         };
         Self { alpha, beta, table: table.map(Box::new) }
+    }
+
+    pub(super) fn has_table(&self) -> bool {
+        self.table.is_some()
     }
 
     /// Fills a block with `f` of two gammas, each with its shape raised by 1 if that is below 1.

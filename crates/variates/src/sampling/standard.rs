@@ -53,6 +53,11 @@ pub fn fill_standard_exponential(rng: &mut dyn Rng, out: &mut [f64]) {
     EXPONENTIAL.fill(rng, out);
 }
 
+/// Fills `out` with draws from the exponential of this mean.
+pub(super) fn fill_exponential(mean: f64, rng: &mut dyn Rng, out: &mut [f64]) {
+    EXPONENTIAL.fill_scaled(mean, rng, out);
+}
+
 /// A standard variate from which others are made.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Standard {

@@ -8,7 +8,7 @@ use variates::Family;
 
 pub(super) use self::equations::{EULER, closed_form};
 use super::{
-    lanes::{GROUP, Group},
+    lanes::{GROUP, Group, map},
     summary::Summary,
     unknowns::Unknowns,
 };
@@ -52,16 +52,13 @@ impl Moments {
         for (group, (values, status)) in values.chunks(GROUP * rows).zip(status.chunks_mut(GROUP)).enumerate()
         {
             let (moments, out) = (self.summarize(values, rows, status), &mut out[group * GROUP * k..]);
-            let [means, variances] = &moments;
-            // With the family a constant, the compiler keeps only its own equations and limits.
-            let of = |family| Unknowns::new(family);
+            let count = status.len();
             match (self.unknowns.family, k) {
                 (_, 0) => {}
-                (Family::Beta, 2) => match_each(&of(Family::Beta), &moments, out, status),
-                (Family::Gamma, 2) => match_each(&of(Family::Gamma), &moments, out, status),
+                (Family::Beta, 2) => accept_positive(&in_lanes(Family::Beta, count, &moments), out, status),
+                (Family::Gamma, 2) => accept_positive(&in_lanes(Family::Gamma, count, &moments), out, status),
                 (Family::Weibull, 2) => {
-                    let [shapes, scales] = roots::weibull(status.len(), means, variances);
-                    accept_each(&of(Family::Weibull), out, status, |i| [shapes[i], scales[i], 0.0]);
+                    accept_positive(&roots::weibull(count, &moments[0], &moments[1]), out, status);
                 }
                 _ => match_each(&self.unknowns, &moments, out, status),
             }
@@ -70,57 +67,61 @@ impl Moments {
 
     /// The mean and the variance of each sample in a group, and whether they can be used.
     fn summarize(&self, values: &[f64], rows: usize, status: &mut [Result<(), Failure>]) -> [Group; 2] {
-        let mut moments = [[f64::NAN; GROUP]; 2];
-        vectorized(
-            #[inline(always)]
-            || {
-                for (i, (x, status)) in values.chunks(rows).zip(status).enumerate() {
-                    let summary = Summary::in_kernel(x);
-                    (moments[0][i], moments[1][i]) = (summary.mean, summary.variance());
-                    *status = match self.unknowns.admit(x, &summary, self.support) {
-                        Ok(()) if self.needs_variance && summary.is_constant() => Err(Failure::NoVariation),
-                        Ok(()) if self.needs_variance && !moments[1][i].is_normal() => {
-                            Err(Failure::NotFinite)
-                        }
-                        status => status,
-                    };
-                }
-            },
-        );
-        moments
+        let [means, variances, lows, highs] = Summary::of_group(values, rows);
+        for (i, (x, status)) in values.chunks(rows).zip(status).enumerate().take(GROUP) {
+            *status = match self.unknowns.admit(x, [lows[i], means[i], highs[i]], self.support) {
+                Ok(()) if self.needs_variance && lows[i] == highs[i] => Err(Failure::NoVariation),
+                Ok(()) if self.needs_variance && !variances[i].is_normal() => Err(Failure::NotFinite),
+                status => status,
+            };
+        }
+        [means, variances]
     }
 }
 
+/// The closed form for both parameters of `family`, for `count` samples at once.
 #[inline(always)]
+fn in_lanes(family: Family, count: usize, moments: &[Group; 2]) -> [Group; 2] {
+    vectorized(
+        #[inline(always)]
+        || {
+            map(
+                count,
+                moments.each_ref(),
+                #[inline(always)]
+                |[mean, variance]| {
+                    let full = closed_form(&Unknowns::new(family), mean, variance);
+                    full.map_or([f64::NAN; 2], |[a, b, _]| [a, b])
+                },
+            )
+        },
+    )
+}
+
+/// Writes the solution of each sample, for a family that allows any two positive parameters.
+fn accept_positive([first, second]: &[Group; 2], out: &mut [f64], status: &mut [Result<(), Failure>]) {
+    let is_allowed = |x: f64| 0.0 < x && x < f64::INFINITY;
+    for ((out, status), (&a, &b)) in
+        out.as_chunks_mut().0.iter_mut().zip(status).zip(first.iter().zip(second))
+    {
+        *out = [a, b];
+        if !(is_allowed(a) && is_allowed(b)) {
+            *status = status.and(Err(Failure::NoMomentSolution));
+        }
+    }
+}
+
+/// Writes the solution of each sample that has not failed, if the family allows it.
 fn match_each(
     unknowns: &Unknowns,
     [means, variances]: &[Group; 2],
     out: &mut [f64],
     status: &mut [Result<(), Failure>],
 ) {
-    accept_each(
-        unknowns,
-        out,
-        status,
-        #[inline(always)]
-        |i| match closed_form(unknowns, means[i], variances[i]) {
-            Some(full) => full,
-            None => roots::solve(unknowns, means[i], variances[i]),
-        },
-    );
-}
-
-/// Writes the `solution` of each sample that has not failed, if the family allows it.
-#[inline(always)]
-fn accept_each(
-    unknowns: &Unknowns,
-    out: &mut [f64],
-    status: &mut [Result<(), Failure>],
-    solution: impl Fn(usize) -> [f64; 3],
-) {
     let rows = out.chunks_mut(unknowns.free().count()).zip(status).enumerate();
     for (i, (out, status)) in rows.filter(|(_, (_, status))| status.is_ok()) {
-        let full = solution(i);
+        let full = closed_form(unknowns, means[i], variances[i])
+            .unwrap_or_else(|| roots::solve(unknowns, means[i], variances[i]));
         // The ends of a discrete uniform distribution are left unrounded.
         let allowed = match unknowns.family {
             Family::DiscreteUniform => full[0] <= full[1],

@@ -7,8 +7,8 @@ use super::Slot;
 /// The number of words whose misses share one byte of a mask.
 pub(super) const GROUP: usize = 8;
 
-/// The most words in one pass.
-pub(super) const PIECE: usize = 256 * GROUP;
+/// The most words in one pass. Each pass has a fixed cost that outweighs staying in the first-level cache.
+pub(in crate::sampling) const PIECE: usize = 1024 * GROUP;
 
 /// A bit for each word of a piece, set where it missed.
 pub(super) type Misses = [u8; PIECE / GROUP];
@@ -26,17 +26,17 @@ pub(super) fn place(slots: &[Slot], word: u64) -> (f64, bool) {
     (slot.left + uniform_from_word(word) * slot.stretch, word < slot.limit())
 }
 
-/// Replaces each word that falls under a squeeze by the bits of its draw, and marks the others.
-pub(super) fn place_all(slots: &[Slot], words: &mut [u64]) -> Misses {
+/// Replaces each word that falls under a squeeze by the bits of its draw times `scale`, and marks the others.
+pub(super) fn place_all(slots: &[Slot], scale: f64, words: &mut [u64]) -> Misses {
     let mut misses = [0; PIECE / GROUP];
     #[cfg(target_arch = "x86_64")]
-    let done = super::x86::place_groups(slots, words.as_chunks_mut().0, &mut misses);
+    let done = super::x86::place_groups(slots, scale, words.as_chunks_mut().0, &mut misses);
     #[cfg(not(target_arch = "x86_64"))]
     let done = 0;
     for (words, mask) in words[done * GROUP..].chunks_mut(GROUP).zip(&mut misses[done..]) {
         for (lane, word) in words.iter_mut().enumerate() {
             let (x, accepted) = place(slots, *word);
-            *word = std::hint::select_unpredictable(accepted, x.to_bits(), *word);
+            *word = std::hint::select_unpredictable(accepted, (x * scale).to_bits(), *word);
             *mask |= u8::from(!accepted) << lane;
         }
     }

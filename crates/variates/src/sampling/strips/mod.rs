@@ -14,7 +14,8 @@ use numerics::{lane, simd};
 use prng::{fill_words, uniform_from_word};
 use rand_core::Rng;
 
-use first_pass::{GROUP, Misses, PIECE};
+pub(super) use first_pass::PIECE;
+use first_pass::{GROUP, Misses};
 
 /// A density whose logarithm is concave, scaled to 1 at its mode. Its methods run inside vector kernels.
 pub(super) trait LogConcave: Copy {
@@ -109,15 +110,20 @@ impl<D: LogConcave> Strips<D> {
 
     /// Fills `out` with draws.
     pub(super) fn fill(&self, rng: &mut dyn Rng, out: &mut [f64]) {
+        self.fill_scaled(1.0, rng, out);
+    }
+
+    /// Fills `out` with draws times `scale`, which here costs less than in a pass of its own.
+    pub(super) fn fill_scaled(&self, scale: f64, rng: &mut dyn Rng, out: &mut [f64]) {
         if out.len() < SHORT {
-            return out.fill_with(|| self.draw(rng));
+            return out.fill_with(|| self.draw(rng) * scale);
         }
         for piece in bytemuck::cast_slice_mut(out).chunks_mut(PIECE) {
             fill_words(rng, piece);
-            let misses = first_pass::place_all(&self.slots, piece);
+            let misses = first_pass::place_all(&self.slots, scale, piece);
             simd::vectorized(
                 #[inline(always)]
-                || self.settle_all(&misses, piece, rng),
+                || self.settle_all(&misses, scale, piece, rng),
             );
         }
     }
@@ -180,26 +186,26 @@ impl<D: LogConcave> Strips<D> {
 
     /// Replaces each word that the first pass left in `piece` by a draw.
     #[inline(always)]
-    fn settle_all(&self, misses: &Misses, piece: &mut [u64], rng: &mut dyn Rng) {
+    fn settle_all(&self, misses: &Misses, scale: f64, piece: &mut [u64], rng: &mut dyn Rng) {
         let (mut places, mut count) = ([0; BATCH + 64 + 4], 0);
         for (index, mask) in misses.as_chunks().0.iter().take(piece.len().div_ceil(64)).enumerate() {
             count = first_pass::list(u64::from_le_bytes(*mask), 64 * index, &mut places, count);
             if count >= BATCH {
-                self.settle_batch(&places[..BATCH], piece, rng);
+                self.settle_batch(&places[..BATCH], scale, piece, rng);
                 places.copy_within(BATCH.., 0);
                 count -= BATCH;
             }
         }
         if count > 2 {
-            return self.settle_batch(&places[..count], piece, rng);
+            return self.settle_batch(&places[..count], scale, piece, rng);
         }
         for &place in &places[..count] {
-            piece[usize::from(place)] = self.settle_one(piece[usize::from(place)], rng).to_bits();
+            piece[usize::from(place)] = (self.settle_one(piece[usize::from(place)], rng) * scale).to_bits();
         }
     }
 
     #[inline(never)]
-    fn settle_batch(&self, places: &[u16], piece: &mut [u64], rng: &mut dyn Rng) {
+    fn settle_batch(&self, places: &[u16], scale: f64, piece: &mut [u64], rng: &mut dyn Rng) {
         // Half the misses are rejected, so each gets its next word now, which spares an unpredictable branch.
         let mut words = [0; 3 * BATCH];
         let count = places.len();
@@ -239,7 +245,7 @@ impl<D: LogConcave> Strips<D> {
             if !(accepted | under[i]) {
                 draw = self.settle_one(spare[i], rng).to_bits();
             }
-            piece[usize::from(place)] = draw;
+            piece[usize::from(place)] = (f64::from_bits(draw) * scale).to_bits();
         }
     }
 }

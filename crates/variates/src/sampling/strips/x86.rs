@@ -16,12 +16,17 @@ use super::{
 const OFFSET: f64 = 1.0 - f64::EPSILON / 2.0;
 
 /// The twin of [`super::first_pass::place_all`]. Returns the number of groups done: all of them or none.
-pub(super) fn place_groups(slots: &[Slot], groups: &mut [[u64; GROUP]], misses: &mut Misses) -> usize {
+pub(super) fn place_groups(
+    slots: &[Slot],
+    scale: f64,
+    groups: &mut [[u64; GROUP]],
+    misses: &mut Misses,
+) -> usize {
     match simd::level() {
         // SAFETY: the level is never one that the processor lacks.
-        Level::Avx512 => unsafe { avx512(slots, groups, misses) },
+        Level::Avx512 => unsafe { avx512(slots, scale, groups, misses) },
         // SAFETY: likewise.
-        Level::Avx2 => unsafe { avx2(slots, groups, misses) },
+        Level::Avx2 => unsafe { avx2(slots, scale, groups, misses) },
         _ => return 0,
     }
     groups.len()
@@ -43,7 +48,7 @@ fn two_slots(slots: &[Slot], low: &u64, high: &u64) -> __m256d {
 }
 
 #[target_feature(enable = "avx2")]
-fn avx2(slots: &[Slot], groups: &mut [[u64; GROUP]], misses: &mut Misses) {
+fn avx2(slots: &[Slot], scale: f64, groups: &mut [[u64; GROUP]], misses: &mut Misses) {
     for (words, mask) in groups.iter_mut().zip(misses) {
         let mut hits = 0;
         for (half, w) in words.as_chunks_mut::<4>().0.iter_mut().enumerate() {
@@ -52,7 +57,8 @@ fn avx2(slots: &[Slot], groups: &mut [[u64; GROUP]], misses: &mut Misses) {
             let bits: __m256i = bytemuck::cast(*w);
             let fraction = _mm256_castsi256_pd(_mm256_srli_epi64::<12>(bits));
             let uniform = _mm256_sub_pd(_mm256_or_pd(fraction, _mm256_set1_pd(1.0)), _mm256_set1_pd(OFFSET));
-            let x = _mm256_add_pd(left, _mm256_mul_pd(uniform, stretch));
+            let x =
+                _mm256_mul_pd(_mm256_add_pd(left, _mm256_mul_pd(uniform, stretch)), _mm256_set1_pd(scale));
             let limit = _mm256_and_si256(_mm256_castpd_si256(stretch), _mm256_set1_epi64x(0xffff));
             let hit = _mm256_castsi256_pd(_mm256_cmpgt_epi64(limit, _mm256_srli_epi64::<48>(bits)));
             *w = bytemuck::cast(_mm256_blendv_pd(_mm256_castsi256_pd(bits), x, hit));
@@ -63,7 +69,7 @@ fn avx2(slots: &[Slot], groups: &mut [[u64; GROUP]], misses: &mut Misses) {
 }
 
 #[target_feature(enable = "avx512f,avx512dq")]
-fn avx512(slots: &[Slot], groups: &mut [[u64; GROUP]], misses: &mut Misses) {
+fn avx512(slots: &[Slot], scale: f64, groups: &mut [[u64; GROUP]], misses: &mut Misses) {
     for (w, mask) in groups.iter_mut().zip(misses) {
         let four_slots = |first: usize| {
             let low = _mm512_castpd256_pd512(two_slots(slots, &w[first], &w[first + 2]));
@@ -74,7 +80,7 @@ fn avx512(slots: &[Slot], groups: &mut [[u64; GROUP]], misses: &mut Misses) {
         let bits: __m512i = bytemuck::cast(*w);
         let fraction = _mm512_castsi512_pd(_mm512_srli_epi64::<12>(bits));
         let uniform = _mm512_sub_pd(_mm512_or_pd(fraction, _mm512_set1_pd(1.0)), _mm512_set1_pd(OFFSET));
-        let x = _mm512_add_pd(left, _mm512_mul_pd(uniform, stretch));
+        let x = _mm512_mul_pd(_mm512_add_pd(left, _mm512_mul_pd(uniform, stretch)), _mm512_set1_pd(scale));
         *mask = _mm512_cmpge_epu64_mask(bits, _mm512_slli_epi64::<48>(_mm512_castpd_si512(stretch)));
         *w = bytemuck::cast(_mm512_mask_blend_pd(*mask, x, _mm512_castsi512_pd(bits)));
     }

@@ -160,7 +160,8 @@ fn draws_are_the_same_bytes_on_every_level() {
 fn draws_stay_as_they_were() {
     let mut found = String::new();
     for &(family, rows) in GRID {
-        let (mut digest, mut x) = (0_u64, [0.0; 300]);
+        // The draws depend on where a long fill is cut into blocks.
+        let (mut digest, mut x) = (0_u64, vec![0.0; 17_000]);
         for (parameters, way) in rows.iter().flat_map(|parameters| WAYS.map(|way| (parameters, way))) {
             source(family, parameters, way, stream("pinned"))(&mut x);
             digest =

@@ -1,11 +1,14 @@
 //! CSV and Parquet, through polars.
 
+mod pages;
+
 use std::{
     borrow::Cow,
     io::{self, Cursor, Write},
 };
 
 use polars::prelude::*;
+use rayon::prelude::*;
 use study_data::Values;
 use study_engine::output::{self, Frame, Kind};
 
@@ -15,9 +18,9 @@ fn inert(text: &str) -> Cow<'_, str> {
     if is_formula && text.parse::<f64>().is_err() { format!("'{text}").into() } else { text.into() }
 }
 
-fn data_frame(frame: &Frame, text: fn(&str) -> Cow<'_, str>) -> PolarsResult<DataFrame> {
+fn data_frame(frame: &Frame) -> PolarsResult<DataFrame> {
     let convert = |column: &output::Column| {
-        let name = PlSmallStr::from_str(&text(column.name()));
+        let name = PlSmallStr::from_str(&inert(column.name()));
         match column.kind() {
             Kind::Float => Float64Chunked::from_iter_options(name, column.numbers()).into_column(),
             Kind::Integer => {
@@ -25,7 +28,7 @@ fn data_frame(frame: &Frame, text: fn(&str) -> Cow<'_, str>) -> PolarsResult<Dat
                     .into_column()
             }
             Kind::Text => {
-                StringChunked::from_iter_options(name, column.texts().map(|t| t.map(text))).into_column()
+                StringChunked::from_iter_options(name, column.texts().map(|t| t.map(inert))).into_column()
             }
         }
     };
@@ -33,9 +36,7 @@ fn data_frame(frame: &Frame, text: fn(&str) -> Cow<'_, str>) -> PolarsResult<Dat
 }
 
 pub fn write_csv(out: impl Write, frame: &Frame) -> io::Result<()> {
-    data_frame(frame, inert)
-        .and_then(|mut table| CsvWriter::new(out).finish(&mut table))
-        .map_err(io::Error::other)
+    data_frame(frame).and_then(|mut table| CsvWriter::new(out).finish(&mut table)).map_err(io::Error::other)
 }
 
 /// Writes the frames that `frames` hands over, each with the columns of `empty`, as one Parquet file.
@@ -44,16 +45,25 @@ pub fn write_parquet(
     empty: &Frame,
     frames: impl FnOnce(&mut dyn FnMut(&Frame) -> io::Result<()>) -> io::Result<()>,
 ) -> io::Result<()> {
-    let convert = |frame: &Frame| data_frame(frame, |text| text.into());
-    // Simulated doubles do not compress, and the other columns are encoded as runs.
-    let writer = ParquetWriter::new(out).with_compression(ParquetCompression::Uncompressed);
-    // polars has threads of its own, which a run on one thread must not use.
-    let writer =
-        writer.with_statistics(StatisticsOptions::empty()).set_parallel(rayon::current_num_threads() > 1);
-    let mut writer =
-        convert(empty).and_then(|empty| writer.batched(empty.schema())).map_err(io::Error::other)?;
+    let field = |column: &output::Column| {
+        let kind = match column.kind() {
+            Kind::Float => DataType::Float64,
+            Kind::Integer => DataType::Int64,
+            Kind::Text => DataType::String,
+        };
+        Field::new(column.name().into(), kind)
+    };
+    let schema = Schema::from_iter(empty.columns().iter().map(field));
+    let writer = ParquetWriter::new(out).with_statistics(StatisticsOptions::empty());
+    let mut writer = writer.batched(&schema).map_err(io::Error::other)?;
+    let descriptors = writer.parquet_schema().columns().to_vec();
     frames(&mut |frame| {
-        convert(frame).and_then(|table| writer.write_batch(&table)).map_err(io::Error::other)
+        if frame.rows() == 0 {
+            return Ok(());
+        }
+        let columns = frame.columns().par_iter().zip(&descriptors);
+        let group: Vec<_> = columns.map(|(column, of)| pages::encode(column, &of.descriptor)).collect();
+        writer.write_row_group(frame.rows() as u64, &group).map_err(io::Error::other)
     })?;
     writer.finish().map(drop).map_err(io::Error::other)
 }
