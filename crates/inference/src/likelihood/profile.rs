@@ -39,7 +39,7 @@ pub fn profile(
             return Ok(range.end(side));
         }
         let position = |distance: f64| range.moved(estimate, side * distance * unit);
-        let mut trace = Trace::new(theta);
+        let mut trace = Trace::new(theta, root);
         let found = crossing(root, longest, |distance| {
             held[index] = Range::fixed(position(distance));
             trace.follow(top, |point| {
@@ -90,7 +90,7 @@ pub fn profile_of(
         if root == f64::INFINITY {
             return Ok(side * root);
         }
-        let mut trace = Trace::new(theta);
+        let mut trace = Trace::new(theta, root);
         let mut pull = |distance: f64| {
             pulled.target = side * 0.75 * distance;
             trace.follow(top, |point| {
@@ -129,26 +129,35 @@ fn limits(
     Ok(Interval { lower: at(normal_quantile(tails.below))?, upper: at(-normal_quantile(tails.above))? })
 }
 
-/// The path of the constrained maxima, each of which starts the search for the next.
+/// The path of the constrained maxima.
 pub(super) struct Trace {
+    /// The latest.
     point: Vec<f64>,
+    /// The latest whose deviance has a root below `root`. It starts each search, since a step that went too far
+    /// may have landed on another, lower ridge.
+    inside: Vec<f64>,
+    root: f64,
     trial: Vec<f64>,
 }
 
 impl Trace {
-    pub fn new(theta: &[f64]) -> Self {
-        Trace { point: theta.to_vec(), trial: theta.to_vec() }
+    pub fn new(theta: &[f64], root: f64) -> Self {
+        Trace { point: theta.to_vec(), inside: theta.to_vec(), root, trial: theta.to_vec() }
     }
 
     /// Lets `maximize` move the point, and returns the root of the deviance there.
     pub fn follow(&mut self, top: f64, maximize: impl FnOnce(&mut [f64]) -> f64) -> f64 {
-        self.trial.copy_from_slice(&self.point);
+        self.trial.copy_from_slice(&self.inside);
         let value = maximize(&mut self.trial);
         if !value.is_finite() {
             return f64::INFINITY;
         }
         self.point.copy_from_slice(&self.trial);
-        (2.0 * (top - value)).max(0.0).sqrt()
+        let root = (2.0 * (top - value)).max(0.0).sqrt();
+        if root < self.root {
+            self.inside.copy_from_slice(&self.trial);
+        }
+        root
     }
 }
 
@@ -161,6 +170,9 @@ pub(super) fn crossing(
 ) -> Result<Option<f64>, Failure> {
     /// A rise in the deviance, over a step that at least doubles the distance, that counts as none.
     const LEVEL: f64 = 1e-6;
+    /// Rises that shrink by this factor, and are under a hundredth of what is left to rise, cannot add up to it.
+    /// They must be judged early: far out on a ridge, rounding would make a limit of its own.
+    const DECAY: f64 = 0.7;
     if root == 0.0 {
         return Ok(Some(0.0));
     }
@@ -169,17 +181,35 @@ pub(super) fn crossing(
     for step in 0..200 {
         let far_root = root_at(far);
         if far_root >= root {
-            let mut gap = |distance| match distance {
-                _ if distance == near => near_root - root,
-                _ if distance == far => far_root - root,
-                _ => root_at(distance) - root,
+            let mut nearest_miss = f64::INFINITY;
+            let mut gap = |distance| {
+                let gap = match distance {
+                    _ if distance == near => near_root - root,
+                    _ if distance == far => far_root - root,
+                    _ => root_at(distance) - root,
+                };
+                nearest_miss = nearest_miss.min(gap.abs());
+                gap
             };
             let found =
                 Bracket::new(&mut gap, near, far).and_then(|bracket| bracket.solve_within(gap, 1e-10 * far));
-            return found.map(Some).map_err(|_| Failure::NotConverged);
+            let found = found.map_err(|_| Failure::NotConverged)?;
+            if nearest_miss < 1e-4 {
+                return Ok(Some(found));
+            }
+            // A jump is a wall, or a search that went astray. From this near, another search tells which.
+            near = found + 1e-6 * far;
+            near_root = root_at(near);
+            if near_root >= root {
+                return Ok(Some(found));
+            }
+            far = (1.1 * near).min(near + longest);
+            continue;
         }
         let rise = far_root * far_root - near_root * near_root;
-        if step >= 4 && rise < LEVEL && rise <= last_rise.max(0.0) {
+        let dies_away =
+            0.0 < rise && rise < (DECAY * last_rise).min(0.01 * (root * root - far_root * far_root));
+        if step >= 3 && dies_away || step >= 4 && rise < LEVEL && rise <= last_rise.max(0.0) {
             break;
         }
         (near, near_root, last_rise) = (far, far_root, rise);

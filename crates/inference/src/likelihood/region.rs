@@ -95,7 +95,7 @@ pub fn contour(
     let ranges = pair.map(|i| Range::from(&model.parameters()[i]));
     let (spreads, mut maximizer) = (spreads(model, theta), Maximizer::new());
     let on_ray = |ray: [f64; 2]| {
-        let (centre, mut trace) = (pair.map(|i| theta[i]), Trace::new(theta));
+        let (centre, mut trace) = (pair.map(|i| theta[i]), Trace::new(theta, root));
         let place = |distance: f64| {
             [0, 1].map(|a| {
                 ranges[a].moved(centre[a], distance * ray[a] / ranges[a].slope_and_bend(centre[a]).0)
