@@ -52,6 +52,12 @@ impl<'a> Bootstrap<'a> {
         Self { streams: Streams::new(seed), ..self }
     }
 
+    /// Sets the streams, in place of a seed.
+    #[must_use]
+    pub fn streams(self, streams: Streams) -> Self {
+        Self { streams, ..self }
+    }
+
     /// Draws the resamples from `rng`, such as a replication's own generator. Redraws still follow the seed.
     #[must_use]
     pub fn rng(self, rng: &'a mut dyn Rng) -> Self {
@@ -299,5 +305,11 @@ impl fmt::Debug for Analysis<'_> {
             .field("estimate", &self.estimate)
             .field("resamples", &self.settings.resamples)
             .finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Bootstrap<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Bootstrap").field("resamples", &self.resamples).finish_non_exhaustive()
     }
 }

@@ -37,6 +37,8 @@
 //! is a function of the seed alone, on every platform. No result is NaN: where a formula has no answer there is
 //! an error or a stated [`Fallback`].
 
+#![warn(missing_debug_implementations, unnameable_types)]
+
 mod analysis;
 mod batch;
 mod choose;
@@ -65,5 +67,7 @@ pub use replicated::Replicated;
 pub use schemes::{Multiplier, Nonparametric, Parametric, Residual, Scheme, Simulated, Smoothed, Wild};
 pub use standard_errors::{JackknifeSe, NestedSe, delta_standard_error};
 pub use statistic::Statistic;
+
+// So that one dependency is enough: the crates that this one's signatures and examples name.
 #[doc(no_inline)]
-pub use {inference, numerics, prng, rand_core, smooth};
+pub use {inference, numerics, prng, rand_core, smooth, variates};

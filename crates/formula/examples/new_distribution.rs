@@ -9,15 +9,14 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         .parameter(parse("a > 0")?)
         .parameter(parse("rate > 0")?)
         .support(parse("x > 0")?);
-    let family = CustomFamily::new("ExpExp", &definition, &Scope::new()).map_err(|(_, error)| error)?;
-    family.check(&[2.0, 0.5]).map_err(|(_, error)| error)?;
+    let family = CustomFamily::new("ExpExp", &definition, &Scope::new())?;
+    family.check(&[2.0, 0.5])?;
 
     let scope = Scope::new().family(family).column("time");
     let times = scope.law(&parse("ExpExp(2, 0.5)")?)?.sample_n(40, &mut prng::Streams::new(1).stream(0));
 
     let formula =
-        ModelFormula::new(&parse("time")?, &parse("ExpExp(a, rate)")?, &scope, &ModelOptions::new())
-            .map_err(|(_, error)| error)?;
+        ModelFormula::new(&parse("time")?, &parse("ExpExp(a, rate)")?, &scope, &ModelOptions::new())?;
     let (mut theta, mut bias, mut variances) = ([0.0; 2], [0.0; 2], [0.0; 4]);
     let mut model = formula.model();
     model.load((&times).into())?;

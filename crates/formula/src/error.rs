@@ -1,9 +1,9 @@
 //! The crate's error: what is wrong, where in the formula, and the likely fix.
 
-use crate::Span;
+use crate::{Part, Span};
 
 /// A result whose error points into a formula.
-pub type Result<T, E = Error> = std::result::Result<T, E>;
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// A mistake in a formula.
 ///
@@ -24,12 +24,16 @@ pub struct Error {
     pub message: String,
     /// The likely fix.
     pub help: Option<String>,
+    /// Which formula the span is in, where there are several: in a definition or a model.
+    pub part: Option<Part>,
+    /// The user's family whose definition is at fault, where a check finds that it makes no distribution.
+    pub family: Option<String>,
 }
 
 impl Error {
     /// An error with no help.
     pub fn new(span: Span, message: impl Into<String>) -> Self {
-        Self { span, message: message.into(), help: None }
+        Self { span, message: message.into(), help: None, part: None, family: None }
     }
 
     /// Adds the likely fix.

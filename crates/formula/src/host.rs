@@ -1,5 +1,7 @@
 //! Functions that the surrounding program adds with [`Scope::function`](crate::Scope::function).
 
+use std::fmt;
+
 use std::sync::Arc;
 
 use inference::Failure;
@@ -102,4 +104,19 @@ pub(crate) fn compile(builder: &mut Builder, bind: HostFunction, expr: &Expr, ca
         out.push(body(HostInput { arguments, sample, variables, rng: frame.rng()? })?);
         Ok(())
     }))
+}
+
+impl fmt::Debug for HostInput<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("HostInput")
+            .field("sample", &self.sample)
+            .field("variables", &self.variables)
+            .finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for HostArguments<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("HostArguments").finish_non_exhaustive()
+    }
 }

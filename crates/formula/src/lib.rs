@@ -29,6 +29,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#![warn(missing_debug_implementations, unnameable_types)]
+
 mod arguments;
 mod compiled;
 mod distribution;
@@ -42,7 +44,8 @@ mod syntax;
 
 pub use compiled::{CustomFamily, Definition, Form, Function, ModelFormula, ModelOptions, Part, Setting};
 pub use distribution::{Distribution, UserFamily};
-pub use error::{Error, Result};
+pub use error::Error;
+use error::Result;
 pub use functions::signatures;
 pub use host::{ArgumentKind, HostArguments, HostBody, HostCall, HostInput};
 pub use program::{MAX_VALUES, Program, Statistic};
@@ -51,4 +54,7 @@ pub use syntax::{
     Argument, BinaryOp, Call, Comparison, Expr, ExprKind, MAX_DEPTH, MAX_LENGTH, MAX_NESTING, Span, UnaryOp,
     parse, parse_model,
 };
+
+// So that one dependency is enough: the crates that this one's signatures and examples name.
+#[doc(no_inline)]
 pub use {inference, numerics, optim, prng, variates};

@@ -47,11 +47,13 @@ impl<D: LogDensity<C, K>, const C: usize, const K: usize> CustomModel<D, C, K> {
     }
 
     /// Sets the range of the response. Samples are checked against it, and expectations taken over it.
+    #[must_use]
     pub fn support(self, lower: f64, upper: f64) -> Self {
         CustomModel { lower, upper, ..self }
     }
 
     /// Makes the response a whole number.
+    #[must_use]
     pub fn discrete(self) -> Self {
         CustomModel { discrete: true, ..self }
     }

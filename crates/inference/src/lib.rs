@@ -31,6 +31,8 @@
 //! | regress | [`LeastSquares`] |
 //! | test without a model | [`hypothesis`] |
 
+#![warn(missing_debug_implementations, unnameable_types)]
+
 mod custom;
 mod derive;
 mod error;
@@ -65,5 +67,6 @@ pub use maximize::{Maximizer, Mle};
 pub use model::{Cumulants, Model, Parameter};
 pub use nodes::Nodes;
 
-// The crates whose types appear in this one's interface.
-pub use {nalgebra, numerics, optim, variates};
+// So that one dependency is enough: the crates that this one's signatures and examples name.
+#[doc(no_inline)]
+pub use {nalgebra, numerics, optim, prng, rand_core, variates};

@@ -27,16 +27,19 @@ impl Parameter {
     }
 
     /// Sets the lower bound.
+    #[must_use]
     pub fn lower(self, lower: f64) -> Self {
         Parameter { lower, ..self }
     }
 
     /// Sets the upper bound.
+    #[must_use]
     pub fn upper(self, upper: f64) -> Self {
         Parameter { upper, ..self }
     }
 
     /// Sets the starting value.
+    #[must_use]
     pub fn start(self, start: f64) -> Self {
         Parameter { start: Some(start), ..self }
     }
@@ -127,6 +130,12 @@ pub trait Model: Send {
     fn fitted(&mut self, _theta: &[f64], _out: &mut [f64]) -> Result<(), Failure> {
         Err(Failure::NotAvailable)
     }
+
+    /// Writes each row's spread, such as its standard deviation. Only their ratios matter, so by default all are 1.
+    fn spreads(&mut self, _theta: &[f64], out: &mut [f64]) -> Result<(), Failure> {
+        out.fill(1.0);
+        Ok(())
+    }
 }
 
 impl<M: Model + ?Sized> Model for Box<M> {
@@ -162,5 +171,8 @@ impl<M: Model + ?Sized> Model for Box<M> {
     }
     fn fitted(&mut self, theta: &[f64], out: &mut [f64]) -> Result<(), Failure> {
         (**self).fitted(theta, out)
+    }
+    fn spreads(&mut self, theta: &[f64], out: &mut [f64]) -> Result<(), Failure> {
+        (**self).spreads(theta, out)
     }
 }

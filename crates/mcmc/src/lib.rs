@@ -33,6 +33,8 @@
 //! The examples run with `cargo run -p mcmc --example NAME`: `finite_chain`, `independence`, `random_walk`,
 //! `rayleigh`, `gibbs` and `eight_schools`.
 
+#![warn(missing_debug_implementations, unnameable_types)]
+
 mod chains;
 pub mod diagnostics;
 mod draws;
@@ -51,5 +53,6 @@ pub use kernel::{Kernel, Tally};
 pub use samplers::{AdaptiveWalk, Gibbs, Independent, Metropolis, Nuts, Proposal, Slice, Steps};
 pub use target::{Target, Variable, WithGradient};
 
-// These crates appear in the signatures here, or are what a log density is written with.
+// So that one dependency is enough: the crates that this one's signatures and examples name.
+#[doc(no_inline)]
 pub use {nalgebra, numerics, prng, variates};

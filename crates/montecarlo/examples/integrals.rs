@@ -14,7 +14,7 @@ fn pi_by_every_method() -> Result<(), Box<dyn Error>> {
     for &integrator in Integrator::ALL {
         let square = Integral::over([(0.0, 1.0); 2])?.integrator(integrator).seed(1);
         let mut integral = match integrator {
-            Integrator::Importance | Integrator::SelfNormalised => {
+            Integrator::Importance | Integrator::SelfNormalized => {
                 square.proposal(Arc::new(Beta::new(1.0, 1.2)?))
             }
             Integrator::RaoBlackwell => {

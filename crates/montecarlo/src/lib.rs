@@ -40,6 +40,8 @@
 //! The examples `games`, `estimators`, `test_sizes`, `integrals` and `speed_up` run with
 //! `cargo run -p montecarlo --example NAME`.
 
+#![warn(missing_debug_implementations, unnameable_types)]
+
 mod error;
 mod figure;
 mod integration;
@@ -56,5 +58,6 @@ pub use performance::{Accumulator, Paired, Performance, median_bias};
 pub use replications::Replications;
 pub use scaling::Scaling;
 
-// The crates whose types appear in this one's signatures and examples.
+// So that one dependency is enough: the crates that this one's signatures and examples name.
+#[doc(no_inline)]
 pub use {numerics, prng, variates};

@@ -19,6 +19,8 @@
 //! assert_eq!(stats::variance(&x), 63.0);
 //! ```
 
+#![warn(missing_debug_implementations, unnameable_types)]
+
 pub mod lane;
 pub mod math;
 pub mod quadrature;

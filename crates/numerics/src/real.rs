@@ -30,22 +30,31 @@ pub trait Real:
     + Div<f64, Output = Self>
 {
     /// The natural logarithm.
+    #[must_use]
     fn ln(self) -> Self;
     /// ln(1 + x), accurate near 0.
+    #[must_use]
     fn ln_1p(self) -> Self;
     /// The exponential.
+    #[must_use]
     fn exp(self) -> Self;
     /// exp(x) − 1, accurate near 0.
+    #[must_use]
     fn exp_m1(self) -> Self;
     /// The square root.
+    #[must_use]
     fn sqrt(self) -> Self;
     /// The absolute value.
+    #[must_use]
     fn abs(self) -> Self;
     /// The inverse tangent.
+    #[must_use]
     fn atan(self) -> Self;
     /// ln Γ(x), for positive x.
+    #[must_use]
     fn ln_gamma(self) -> Self;
     /// ln Φ(x), the logarithm of the standard normal distribution function.
+    #[must_use]
     fn ln_normal_cdf(self) -> Self;
 }
 

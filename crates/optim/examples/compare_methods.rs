@@ -11,7 +11,7 @@ fn main() {
     });
 
     println!("{:12} {:>11} {:>11} {:>11}  status", "method", "x", "y", "evaluations");
-    for method in Method::ALL {
+    for &method in Method::ALL {
         if let Err(reason) = method.check(2, false) {
             println!("{method:12} {reason}");
             continue;
@@ -19,7 +19,7 @@ fn main() {
         let mut point = [2.0, 2.0];
         let outcome = Optimizer::new(method).minimize(&mut valley, &mut point);
         let [x, y] = point;
-        println!("{method:12} {x:11.8} {y:11.8} {:11}  {}", outcome.evaluations, outcome.stop.name());
+        println!("{method:12} {x:11.8} {y:11.8} {:11}  {}", outcome.evaluations, outcome.stop.code());
     }
 
     let mut optimizer = Optimizer::new(Method::Bfgs).traced(true);

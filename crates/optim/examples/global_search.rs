@@ -24,7 +24,7 @@ fn explore(name: &str, mut function: fn(&[f64]) -> f64, edge: f64) -> Result<(),
         let mut optimizer = Optimizer::new(method).bounds([(-edge, edge); 2])?.starts(starts).seed(1);
         let mut point = [-0.5 * edge, 0.4 * edge];
         let outcome = optimizer.minimize(&mut function, &mut point);
-        println!("  {starts:3} × {method:9} {:9.4} at {point:9.4?}  {}", outcome.value, outcome.stop.name());
+        println!("  {starts:3} × {method:9} {:9.4} at {point:9.4?}  {}", outcome.value, outcome.stop.code());
     }
     Ok(())
 }

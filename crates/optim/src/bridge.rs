@@ -49,6 +49,7 @@ impl<O: Objective> ArgminProblem<O> {
     /// The most costs, gradients and Hessians that a solver may ask for, together.
     ///
     /// `argmin`'s Nelder–Mead panics on any error in its first simplex, so allow it that many.
+    #[must_use]
     pub fn budget(mut self, evaluations: usize) -> Self {
         self.budget = evaluations;
         self

@@ -15,7 +15,7 @@ pub enum Error {
         upper: f64,
     },
     /// No method has this name.
-    #[error("the optimizer must be one of {}, but is `{name}`", Method::ALL.map(Method::name).join(", "))]
+    #[error("the optimizer must be one of {}, but is `{name}`", Method::names())]
     UnknownMethod {
         /// The name given.
         name: String,

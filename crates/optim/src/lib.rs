@@ -26,8 +26,7 @@
 //! # A likelihood with a positive parameter
 //!
 //! ```
-//! use numerics::math::ln;
-//! use optim::{Method, Optimizer};
+//! use optim::{Method, Optimizer, numerics::math::ln};
 //!
 //! // Twenty exponential lifetimes that sum to 50.
 //! let mut log_likelihood = |rate: &[f64]| 20.0 * ln(rate[0]) - 50.0 * rate[0];
@@ -43,6 +42,8 @@
 //!
 //! The examples `compare_methods`, `global_search` and `weibull_fit` run with
 //! `cargo run -p optim --example NAME`.
+
+#![warn(missing_debug_implementations, unnameable_types)]
 
 mod axis;
 mod bridge;
@@ -68,8 +69,9 @@ pub use optimizer::Optimizer;
 pub use outcome::{Outcome, Step, Stop};
 pub use transform::Transform;
 
-// The crates whose types appear in this one's signatures.
-pub use {argmin, nalgebra, rand_core};
+// So that one dependency is enough: the crates that this one's signatures and examples name.
+#[doc(no_inline)]
+pub use {argmin, nalgebra, numerics, rand_core};
 
 /// Makes `buffer` hold `len` zeros, in the memory that it has if that is enough.
 fn zero(buffer: &mut Vec<f64>, len: usize) {
@@ -77,6 +79,7 @@ fn zero(buffer: &mut Vec<f64>, len: usize) {
     buffer.resize(len, 0.0);
 }
 
+/// For the few variables of a fit, this costs less than choosing an instruction set would.
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

@@ -20,7 +20,7 @@ use crate::Error;
 ///         *term = -0.5 * (y - mean[0]) * (y - mean[0]);
 ///     }
 /// });
-/// for method in Method::ALL {
+/// for &method in Method::ALL {
 ///     let mut mean = [0.0];
 ///     let outcome = Optimizer::new(method).maximize(&mut log_likelihood, &mut mean);
 ///     assert!(outcome.stop.is_optimum() && (mean[0] - 3.0).abs() < 1e-6, "{method}");
@@ -58,7 +58,7 @@ pub enum Method {
 
 impl Method {
     /// Every method.
-    pub const ALL: [Self; 10] = [
+    pub const ALL: &'static [Self] = &[
         Self::Newton,
         Self::Bfgs,
         Self::Dfp,
@@ -70,6 +70,10 @@ impl Method {
         Self::Annealing,
         Self::Brent,
     ];
+
+    pub(crate) fn names() -> String {
+        Self::ALL.iter().map(|method| method.name()).collect::<Vec<_>>().join(", ")
+    }
 
     /// The name that `Display` writes and `FromStr` reads. That also takes R's names and the methods' full ones.
     pub fn name(self) -> &'static str {
@@ -121,7 +125,7 @@ impl FromStr for Method {
             "simulated-annealing" | "sann" => "annealing",
             other => other,
         };
-        let known = Self::ALL.into_iter().find(|method| method.name() == usual);
+        let known = Self::ALL.iter().copied().find(|method| method.name() == usual);
         known.ok_or_else(|| Error::UnknownMethod { name: name.to_owned() })
     }
 }

@@ -101,12 +101,14 @@ impl Optimizer {
     }
 
     /// The most evaluations for all starts together. The default is 50,000 for each start and variable.
+    #[must_use]
     pub fn budget(mut self, evaluations: usize) -> Self {
         self.budget = Some(evaluations);
         self
     }
 
     /// The relative accuracy wanted in each variable. It is kept between 1e-15 and 1e-2.
+    #[must_use]
     pub fn tolerance(mut self, relative: f64) -> Self {
         if !relative.is_nan() {
             self.tolerance = relative.clamp(1e-15, 1e-2);
@@ -115,12 +117,14 @@ impl Optimizer {
     }
 
     /// The line search of the gradient methods.
+    #[must_use]
     pub fn line_search(mut self, line_search: LineSearch) -> Self {
         self.line_search = line_search;
         self
     }
 
     /// The seed of annealing and of multistart. Every search begins from it afresh.
+    #[must_use]
     pub fn seed(mut self, seed: u64) -> Self {
         self.seed = seed;
         self
@@ -139,12 +143,14 @@ impl Optimizer {
     /// assert!(optimizer.maximize(&mut waves, &mut [0.5]).value > 11.56);
     /// # Ok::<(), optim::Error>(())
     /// ```
+    #[must_use]
     pub fn starts(mut self, count: usize) -> Self {
         self.starts = count.max(1);
         self
     }
 
     /// Whether to keep every iteration for [`trace`](Self::trace).
+    #[must_use]
     pub fn traced(mut self, traced: bool) -> Self {
         self.traced = traced;
         self

@@ -31,7 +31,7 @@ impl Stop {
     }
 
     /// A stable lower-case name, for files and tables. `Display` gives a sentence.
-    pub fn name(self) -> &'static str {
+    pub fn code(self) -> &'static str {
         match self {
             Self::Converged => "converged",
             Self::Bound => "bound",

@@ -11,6 +11,7 @@ use numerics::math::{exp, ln, ln_1p};
 /// assert!(probability.to_bounded(1e3) < 1.0);
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Transform {
     /// x = z.
     Identity,

@@ -31,6 +31,8 @@
 //!
 //! The examples `randu_planes`, `battery` and `r_draws` run with `cargo run -p prng --example NAME`.
 
+#![warn(missing_debug_implementations, unnameable_types)]
+
 mod battery;
 mod buffer;
 mod chacha;
@@ -52,3 +54,7 @@ pub use r_session::{RKind, RSession};
 pub use rand_core::{Rng, SeedableRng};
 pub use streams::{Stream, Streams};
 pub use xoshiro::Xoshiro;
+
+// So that one dependency is enough: the crates that this one's signatures and examples name.
+#[doc(no_inline)]
+pub use {numerics, rand_core};

@@ -4,7 +4,7 @@ use numerics::{
     math::{cos, sin},
     special::{normal_pdf, normal_quantile},
 };
-use smooth::{Bandwidth, KernelDensity, LocalLinear, SmoothingSpline, Smoothness};
+use smooth::{Bandwidth, KernelDensity, LocalLinear, SmoothingSpline, Smoothness, Univariate};
 
 fn main() -> Result<(), smooth::Error> {
     let mut rng = prng::Streams::new(1).stream(0);

@@ -28,7 +28,7 @@ const REACH: f64 = 10.0;
 /// tails. One value takes time in proportion to the observations within ten bandwidths.
 ///
 /// ```
-/// use smooth::{Bandwidth, KernelDensity};
+/// use smooth::{Bandwidth, KernelDensity, Univariate, numerics, prng};
 ///
 /// let minutes = [1.8, 1.9, 2.0, 2.3, 3.6, 4.1, 4.3, 4.4, 4.5, 4.7];
 /// let law = KernelDensity::new(&minutes, Bandwidth::SheatherJones)?;
@@ -36,7 +36,7 @@ const REACH: f64 = 10.0;
 /// assert!((law.cdf(law.quantile(0.1)) - 0.1).abs() < 1e-14);
 ///
 /// let draws = law.sample_n(1000, &mut prng::Streams::new(1).stream(0));
-/// assert!((numerics::stats::mean(&draws) - law.mean()).abs() < 0.15);
+/// assert!((numerics::stats::mean(&draws) - law.mean().unwrap()).abs() < 0.15);
 /// # Ok::<(), smooth::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
@@ -61,83 +61,6 @@ impl KernelDensity {
     /// The kernel's standard deviation.
     pub fn bandwidth(&self) -> f64 {
         self.bandwidth
-    }
-
-    /// The density at `x`.
-    pub fn pdf(&self, x: f64) -> f64 {
-        exp(self.ln_pdf(x))
-    }
-
-    /// Its logarithm, which stays finite far beyond the data.
-    pub fn ln_pdf(&self, x: f64) -> f64 {
-        let after = self.sorted.partition_point(|&centre| centre < x);
-        let neighbours = &self.sorted[after.saturating_sub(1)..self.sorted.len().min(after + 1)];
-        let distance = |centre: f64| (x - centre).abs() / self.bandwidth;
-        let nearest = neighbours.iter().map(|&centre| distance(centre)).fold(f64::NAN, f64::min);
-        if !(nearest * nearest).is_finite() {
-            return -nearest * nearest;
-        }
-        let start = self.sorted[..after].partition_point(|&centre| distance(centre) > nearest + REACH);
-        let end = after + self.sorted[after..].partition_point(|&centre| distance(centre) <= nearest + REACH);
-        let relative = vectorized(
-            #[inline(always)]
-            || {
-                vector::sum_by(
-                    &self.sorted[start..end],
-                    #[inline(always)]
-                    |centre| lane::exp(0.5 * (nearest - distance(centre)) * (nearest + distance(centre))),
-                )
-            },
-        );
-        ln(relative / (self.count() * TAU.sqrt())) - ln(self.bandwidth) - 0.5 * nearest * nearest
-    }
-
-    /// The smoothed distribution function: the chance of at most `x`.
-    pub fn cdf(&self, x: f64) -> f64 {
-        self.tail(self.sorted.iter().map(|centre| (x - centre) / self.bandwidth))
-    }
-
-    /// The chance of more than `x`.
-    pub fn survival(&self, x: f64) -> f64 {
-        self.tail(self.sorted.iter().rev().map(|centre| (centre - x) / self.bandwidth))
-    }
-
-    /// The value with the chance `p` below it; NaN unless `p` is a probability.
-    pub fn quantile(&self, p: f64) -> f64 {
-        if p > 0.5 {
-            return self.upper_quantile(1.0 - p);
-        }
-        self.solve(normal_quantile(p), |x| self.cdf(x) / p - 1.0)
-    }
-
-    /// The value with the chance `p` above it.
-    pub fn upper_quantile(&self, p: f64) -> f64 {
-        if p > 0.5 {
-            return self.quantile(1.0 - p);
-        }
-        self.solve(-normal_quantile(p), |x| 1.0 - self.survival(x) / p)
-    }
-
-    /// The mean, which is that of the data.
-    pub fn mean(&self) -> f64 {
-        stats::mean(&self.sorted)
-    }
-
-    /// The variance: that of the data, with divisor n, plus the square of the bandwidth.
-    pub fn variance(&self) -> f64 {
-        let mean = self.mean();
-        vector::sum_by(&self.sorted, |x| (x - mean) * (x - mean)) / self.count()
-            + self.bandwidth * self.bandwidth
-    }
-
-    /// Fills `out` with draws: each an observation chosen at random, plus normal noise.
-    pub fn fill<R: Rng + ?Sized>(&self, rng: &mut R, out: &mut [f64]) {
-        out.fill_with(|| self.sample(rng));
-    }
-
-    /// `n` draws.
-    pub fn sample_n<R: Rng + ?Sized>(&self, n: usize, rng: &mut R) -> Vec<f64> {
-        (0..n).map(|_| self.sample(rng)).collect()
     }
 
     fn count(&self) -> f64 {
@@ -178,41 +101,70 @@ impl Distribution<f64> for KernelDensity {
 
 impl Sampler for KernelDensity {
     fn fill(&mut self, rng: &mut dyn Rng, out: &mut [f64]) {
-        KernelDensity::fill(self, rng, out);
+        Univariate::fill(self, rng, out);
     }
 }
 
 impl Univariate for KernelDensity {
     fn pdf(&self, x: f64) -> f64 {
-        self.pdf(x)
+        exp(self.ln_pdf(x))
     }
 
+    /// It stays finite far beyond the data.
     fn ln_pdf(&self, x: f64) -> f64 {
-        self.ln_pdf(x)
+        let after = self.sorted.partition_point(|&centre| centre < x);
+        let neighbours = &self.sorted[after.saturating_sub(1)..self.sorted.len().min(after + 1)];
+        let distance = |centre: f64| (x - centre).abs() / self.bandwidth;
+        let nearest = neighbours.iter().map(|&centre| distance(centre)).fold(f64::NAN, f64::min);
+        if !(nearest * nearest).is_finite() {
+            return -nearest * nearest;
+        }
+        let start = self.sorted[..after].partition_point(|&centre| distance(centre) > nearest + REACH);
+        let end = after + self.sorted[after..].partition_point(|&centre| distance(centre) <= nearest + REACH);
+        let relative = vectorized(
+            #[inline(always)]
+            || {
+                vector::sum_by(
+                    &self.sorted[start..end],
+                    #[inline(always)]
+                    |centre| lane::exp(0.5 * (nearest - distance(centre)) * (nearest + distance(centre))),
+                )
+            },
+        );
+        ln(relative / (self.count() * TAU.sqrt())) - ln(self.bandwidth) - 0.5 * nearest * nearest
     }
 
     fn cdf(&self, x: f64) -> f64 {
-        self.cdf(x)
+        self.tail(self.sorted.iter().map(|centre| (x - centre) / self.bandwidth))
     }
 
     fn survival(&self, x: f64) -> f64 {
-        self.survival(x)
+        self.tail(self.sorted.iter().rev().map(|centre| (centre - x) / self.bandwidth))
     }
 
     fn quantile(&self, p: f64) -> f64 {
-        self.quantile(p)
+        if p > 0.5 {
+            return self.upper_quantile(1.0 - p);
+        }
+        self.solve(normal_quantile(p), |x| self.cdf(x) / p - 1.0)
     }
 
     fn upper_quantile(&self, p: f64) -> f64 {
-        self.upper_quantile(p)
+        if p > 0.5 {
+            return self.quantile(1.0 - p);
+        }
+        self.solve(-normal_quantile(p), |x| 1.0 - self.survival(x) / p)
     }
 
     fn mean(&self) -> Option<f64> {
-        Some(self.mean())
+        Some(stats::mean(&self.sorted))
     }
 
+    /// The variance: that of the data, with divisor n, plus the square of the bandwidth.
     fn variance(&self) -> Option<f64> {
-        Some(self.variance())
+        let mean = stats::mean(&self.sorted);
+        let spread = vector::sum_by(&self.sorted, |x| (x - mean) * (x - mean)) / self.count();
+        Some(spread + self.bandwidth * self.bandwidth)
     }
 
     fn support(&self) -> (f64, f64) {
@@ -227,7 +179,12 @@ impl Univariate for KernelDensity {
         Box::new(self.clone())
     }
 
+    /// An observation chosen at random, plus normal noise.
     fn draw(&self, rng: &mut dyn Rng) -> f64 {
         self.sample(rng)
+    }
+
+    fn fill(&self, rng: &mut dyn Rng, out: &mut [f64]) {
+        out.fill_with(|| self.sample(rng));
     }
 }

@@ -19,6 +19,8 @@
 //! # Ok::<(), smooth::Error>(())
 //! ```
 
+#![warn(missing_debug_implementations, unnameable_types)]
+
 mod bandwidth;
 mod density;
 mod error;
@@ -35,5 +37,8 @@ pub use error::Error;
 pub use local_linear::LocalLinear;
 pub use smoothness::Smoothness;
 pub use spline::SmoothingSpline;
+pub use variates::Univariate;
+
+// So that one dependency is enough: the crates that this one's signatures and examples name.
 #[doc(no_inline)]
 pub use {numerics, prng, variates};

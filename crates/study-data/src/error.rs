@@ -100,10 +100,14 @@ pub(crate) fn quote(text: &str) -> String {
     quoted + "`"
 }
 
-/// "a, b and c", or the first ten and how many more.
 pub(crate) fn list(items: impl IntoIterator<Item: ToString>) -> String {
+    list_up_to(items, 10)
+}
+
+/// `a, b and c`; past `most` items, `a, b and 7 more`.
+pub fn list_up_to(items: impl IntoIterator<Item: ToString>, most: usize) -> String {
     let mut items = items.into_iter();
-    let mut shown: Vec<String> = items.by_ref().take(10).map(|item| item.to_string()).collect();
+    let mut shown: Vec<String> = items.by_ref().take(most).map(|item| item.to_string()).collect();
     let last = match items.count() {
         0 => shown.pop().unwrap_or_default(),
         more => format!("{more} more"),

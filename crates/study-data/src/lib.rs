@@ -37,7 +37,7 @@ mod table;
 mod workbook;
 
 pub use encoding::decode_text;
-pub use error::Error;
+pub use error::{Error, list_up_to};
 pub use input::{MAX_BYTES, is_parquet, load, load_from, read, read_path};
 pub use options::{Decimal, Header, Options, Separator};
 pub use select::Selection;

@@ -56,6 +56,11 @@ impl Study {
         self.job.simulation(&self.scenario)
     }
 
+    /// The warnings that can be given before it runs. Its outcome has them too.
+    pub fn cautions(&self) -> Vec<String> {
+        [self.scenario.cautions(), self.job.cautions()].concat()
+    }
+
     /// Runs the whole study in memory, on the current rayon pool.
     pub fn run(&self, progress: &Progress) -> Result<Outcome, Problems> {
         self.job.run(&self.scenario, progress)

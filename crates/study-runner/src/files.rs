@@ -53,7 +53,8 @@ pub fn table(bytes: Vec<u8>, name: &str, options: &Options) -> std::result::Resu
     if study_data::is_parquet(&bytes) {
         let columns = frames::read_parquet(bytes)
             .map_err(|error| format!("{name}: cannot read it as Parquet: {error}"))?;
-        return Table::from_columns(name, columns).map_err(|error| error.to_string());
+        let table = Table::from_columns(name, columns).map_err(|error| error.to_string())?;
+        return Ok(table.with_options(options));
     }
     study_data::read(bytes, name, options).map_err(|error| error.to_string())
 }

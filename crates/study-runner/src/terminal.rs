@@ -39,10 +39,16 @@ pub fn print_tables(tables: &Tables) -> Result<()> {
 
 /// Writes the warnings and notes of `outcome`.
 pub fn remarks(outcome: &Outcome) {
-    let warnings = outcome.warnings.iter().map(|text| (style("warning").yellow(), text));
-    for (kind, text) in outcome.notes.iter().map(|text| (style("note").cyan(), text)).chain(warnings) {
-        message(&format!("{}: {}", kind.bold().for_stderr(), text.replace(char::is_control, " ")));
-    }
+    outcome.notes.iter().for_each(|text| remark(style("note").cyan(), text));
+    warn(&outcome.warnings);
+}
+
+pub fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|text| remark(style("warning").yellow(), text));
+}
+
+fn remark(kind: console::StyledObject<&str>, text: &str) {
+    message(&format!("{}: {}", kind.bold().for_stderr(), text.replace(char::is_control, " ")));
 }
 
 /// A length of time, to two digits or so.

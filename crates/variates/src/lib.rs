@@ -43,6 +43,8 @@
 //! below 1e-9 for parameters from 1e-3 to 1e8, beyond what four units in the last place of the argument would
 //! cause. `docs/methods/variates.md` has each distribution's worst measured error.
 
+#![warn(missing_debug_implementations, unnameable_types)]
+
 mod compound;
 mod error;
 mod family;
@@ -61,5 +63,6 @@ pub use laws::*;
 pub use multivariate::MultivariateNormal;
 pub use univariate::{Sampler, Univariate};
 
-// The crates whose types appear in this one's signatures.
+// So that one dependency is enough: the crates that this one's signatures and examples name.
+#[doc(no_inline)]
 pub use {nalgebra, numerics, prng, rand_core, rand_distr};

@@ -3,7 +3,10 @@
 use std::f64::consts::TAU;
 
 use nalgebra::{DMatrix, DVector};
-use numerics::math::{exp, ln};
+use numerics::{
+    math::{exp, ln},
+    vector::dot,
+};
 use rand_core::Rng;
 
 use crate::{Error, sampling::fill_standard_normal};
@@ -108,10 +111,6 @@ impl rand_distr::Distribution<DVector<f64>> for MultivariateNormal {
     fn sample<R: Rng + ?Sized>(&self, mut rng: &mut R) -> DVector<f64> {
         self.draw(&mut rng)
     }
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 /// Unlike nalgebra's, this checks the symmetry, and says at which variable the matrix fails.

@@ -1,5 +1,7 @@
 //! Resampling from a fitted distribution.
 
+use std::fmt;
+
 use inference::{Failure, Model, Resampler};
 use numerics::{Sample, Samples};
 use rand_core::Rng;
@@ -98,5 +100,13 @@ impl<F: FnMut(&[f64], &mut dyn Rng, &mut [f64]) + Send> Scheme for Simulated<F> 
         self.data.repeat(sample, 1);
         fit.clone_into(&mut self.fit);
         if self.column < sample.columns() { Ok(()) } else { Err(Failure::InvalidParameters) }
+    }
+}
+
+impl<M> fmt::Debug for Parametric<M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Parametric")
+            .field("expected_resamples", &self.expected_resamples)
+            .finish_non_exhaustive()
     }
 }

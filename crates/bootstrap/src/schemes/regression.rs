@@ -1,5 +1,7 @@
 //! Schemes that keep the covariates and fitted means of a regression, and resample its errors.
 
+use std::fmt;
+
 use inference::{Failure, Model, Resampler};
 use numerics::{Sample, Samples, stats};
 use rand_core::Rng;
@@ -13,7 +15,9 @@ use crate::{
     grouping::{lengths, tile},
 };
 
-type Means<'a> = Box<dyn FnMut(Sample<'_>, &[f64], &mut [f64]) -> Result<(), Failure> + Send + 'a>;
+/// Writes the rows' means, and may change their spreads if it is given any.
+type Means<'a> =
+    Box<dyn FnMut(Sample<'_>, &[f64], &mut [f64], &mut [f64]) -> Result<(), Failure> + Send + 'a>;
 
 /// A sample whose response is split into fitted means and residuals.
 struct Regression<'a> {
@@ -21,24 +25,35 @@ struct Regression<'a> {
     means: Means<'a>,
     data: Samples,
     fitted: Vec<f64>,
+    /// Empty unless the residuals are in units of their rows' spreads.
+    spreads: Vec<f64>,
     /// Empty until a load succeeds.
     residuals: Vec<f64>,
 }
 
 impl<'a> Regression<'a> {
     fn new(response: usize, means: Means<'a>) -> Self {
-        Self { response, means, data: Samples::default(), fitted: Vec::new(), residuals: Vec::new() }
+        let (fitted, spreads, residuals) = Default::default();
+        Self { response, means, data: Samples::default(), fitted, spreads, residuals }
+    }
+
+    fn of_closure(
+        response: usize,
+        mut means: impl FnMut(Sample<'_>, &[f64], &mut [f64]) -> Result<(), Failure> + Send + 'a,
+    ) -> Self {
+        Self::new(response, Box::new(move |sample, fit, out, _| means(sample, fit, out)))
     }
 
     fn of_model(response: usize, mut model: impl Model + 'a) -> Self {
-        let means = move |sample: Sample<'_>, fit: &[f64], out: &mut [f64]| {
+        let means = move |sample: Sample<'_>, fit: &[f64], out: &mut [f64], spreads: &mut [f64]| {
             let theta = load_model(&mut model, sample, fit)?;
-            model.fitted(theta, out)
+            model.fitted(theta, out)?;
+            if spreads.is_empty() { Ok(()) } else { model.spreads(theta, spreads) }
         };
         Self::new(response, Box::new(means))
     }
 
-    fn load(&mut self, sample: Sample<'_>, fit: &[f64]) -> Result<(), Failure> {
+    fn load(&mut self, sample: Sample<'_>, fit: &[f64], standardizes: bool) -> Result<(), Failure> {
         self.residuals.clear();
         let rows = lengths(sample).nth(self.response).ok_or(Failure::InvalidParameters)?;
         if rows == 0 {
@@ -46,9 +61,16 @@ impl<'a> Regression<'a> {
         }
         let response = sample.column(self.response);
         self.fitted.resize(rows, 0.0);
-        (self.means)(sample, fit, &mut self.fitted)?;
+        self.spreads.resize(if standardizes { rows } else { 0 }, 1.0);
+        (self.means)(sample, fit, &mut self.fitted, &mut self.spreads)?;
         finite(&self.fitted).and(finite(response))?;
+        if self.spreads.iter().all(|&spread| spread == self.spreads[0]) {
+            self.spreads.clear();
+        } else if !self.spreads.iter().all(|spread| spread.is_normal()) {
+            return Err(Failure::NotFinite);
+        }
         self.residuals.extend(response.iter().zip(&self.fitted).map(|(y, mean)| y - mean));
+        self.residuals.iter_mut().zip(&self.spreads).for_each(|(residual, spread)| *residual /= spread);
         self.data.repeat(sample, 1);
         Ok(())
     }
@@ -65,6 +87,7 @@ impl<'a> Regression<'a> {
         let responses = out.column_mut(self.response);
         errors(&self.residuals, responses);
         for response in responses.chunks_mut(self.fitted.len()) {
+            response.iter_mut().zip(&self.spreads).for_each(|(error, spread)| *error *= spread);
             response.iter_mut().zip(&self.fitted).for_each(|(y, mean)| *y += mean);
         }
     }
@@ -91,6 +114,7 @@ impl<'a> Regression<'a> {
 /// assert!((slope.standard_error() - 0.027).abs() < 0.003);
 /// # Ok::<(), bootstrap::Error>(())
 /// ```
+#[derive(Debug)]
 pub struct Residual<'a>(Regression<'a>);
 
 impl<'a> Residual<'a> {
@@ -99,10 +123,11 @@ impl<'a> Residual<'a> {
         response: usize,
         means: impl FnMut(Sample<'_>, &[f64], &mut [f64]) -> Result<(), Failure> + Send + 'a,
     ) -> Self {
-        Self(Regression::new(response, Box::new(means)))
+        Self(Regression::of_closure(response, means))
     }
 
-    /// Resamples the column `response` about the fitted means of `model`.
+    /// Resamples the column `response` about the fitted means of `model`. Each residual is divided by its own row's
+    /// [spread](Model::spreads), and multiplied by that of the row that draws it.
     pub fn of_model(response: usize, model: impl Model + 'a) -> Self {
         Self(Regression::of_model(response, model))
     }
@@ -118,7 +143,7 @@ impl Resampler for Residual<'_> {
 
 impl Scheme for Residual<'_> {
     fn load(&mut self, sample: Sample<'_>, fit: &[f64]) -> Result<(), Failure> {
-        self.0.load(sample, fit)?;
+        self.0.load(sample, fit, true)?;
         let centre = stats::mean(&self.0.residuals);
         self.0.residuals.iter_mut().for_each(|residual| *residual -= centre);
         Ok(())
@@ -176,6 +201,7 @@ impl Multiplier {
 /// assert!((level.standard_error() - 50_f64.sqrt() / 4.0).abs() < 0.06);
 /// # Ok::<(), bootstrap::Error>(())
 /// ```
+#[derive(Debug)]
 pub struct Wild<'a>(Regression<'a>, Multiplier);
 
 impl<'a> Wild<'a> {
@@ -184,7 +210,7 @@ impl<'a> Wild<'a> {
         response: usize,
         means: impl FnMut(Sample<'_>, &[f64], &mut [f64]) -> Result<(), Failure> + Send + 'a,
     ) -> Self {
-        Self(Regression::new(response, Box::new(means)), Multiplier::default())
+        Self(Regression::of_closure(response, means), Multiplier::default())
     }
 
     /// Resamples the column `response` about the fitted means of `model`.
@@ -212,6 +238,12 @@ impl Resampler for Wild<'_> {
 
 impl Scheme for Wild<'_> {
     fn load(&mut self, sample: Sample<'_>, fit: &[f64]) -> Result<(), Failure> {
-        self.0.load(sample, fit)
+        self.0.load(sample, fit, false)
+    }
+}
+
+impl fmt::Debug for Regression<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Regression").field("response", &self.response).finish_non_exhaustive()
     }
 }

@@ -5,7 +5,7 @@ use bootstrap::{
 use inference::{Estimator, Failure, FamilyModel};
 use numerics::{Sample, simd, stats, vector::dot};
 use prng::Streams;
-use smooth::{Bandwidth, KernelDensity};
+use smooth::{Bandwidth, KernelDensity, Univariate};
 use variates::Family;
 
 use crate::{assert_close, reference};
@@ -99,7 +99,11 @@ fn the_smoothed_bias_is_measured_from_the_smoothed_distribution() {
     let x = reference("x");
     let law = KernelDensity::new(&x, Bandwidth::Silverman).unwrap();
     let smoothed = || Bootstrap::new(RESAMPLES).scheme(Smoothed::new());
-    assert_moments(&smoothed().run(&x, stats::mean).unwrap(), law.mean(), law.variance() / 25.0);
+    assert_moments(
+        &smoothed().run(&x, stats::mean).unwrap(),
+        law.mean().unwrap(),
+        law.variance().unwrap() / 25.0,
+    );
 
     let decile = smoothed().run_mut(&x, |x| stats::quantile(x, 0.1)).unwrap();
     assert!((decile.parameter() - law.quantile(0.1)).abs() < 0.01 * decile.standard_error());

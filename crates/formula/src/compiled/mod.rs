@@ -40,7 +40,11 @@ pub enum Part {
 }
 
 impl Part {
-    fn blame(self) -> impl Fn(Error) -> (Part, Error) {
-        move |error| (self, error)
+    fn of(self, error: Error) -> Error {
+        Error { part: Some(self), ..error }
+    }
+
+    fn blame(self) -> impl Fn(Error) -> Error {
+        move |error| self.of(error)
     }
 }

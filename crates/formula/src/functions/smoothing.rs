@@ -1,7 +1,7 @@
 //! Kernel densities and smooth curves.
 
 use inference::Failure;
-use smooth::{Bandwidth, KernelDensity, LocalLinear, SmoothingSpline, Smoothness};
+use smooth::{Bandwidth, KernelDensity, LocalLinear, SmoothingSpline, Smoothness, Univariate};
 
 use super::{Function, Site};
 use crate::Result;

@@ -64,6 +64,7 @@ pub struct Argument {
 
 /// An operator before its operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum UnaryOp {
     /// `-`
     Neg,

@@ -65,6 +65,7 @@ impl Maximizer {
 
     /// Climbs with `method`, from the hint or else from the model's first start. Newton's method then checks
     /// and completes its answer, so that every method gives the same estimates.
+    #[must_use]
     pub fn optimizer(self, method: Method) -> Self {
         Maximizer { optimizer: Some(Optimizer::new(method)), ..self }
     }
@@ -205,6 +206,7 @@ impl<M: Model> Mle<M> {
     }
 
     /// Chooses the method; see [`Maximizer::optimizer`].
+    #[must_use]
     pub fn optimizer(self, method: Method) -> Self {
         Mle { maximizer: self.maximizer.optimizer(method), ..self }
     }

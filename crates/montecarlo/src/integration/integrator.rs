@@ -27,7 +27,7 @@ pub enum Integrator {
     Importance,
     /// Importance sampling divided by the sum of its weights, so that the
     /// [`target`](crate::Integral::target) needs no normalising constant.
-    SelfNormalised,
+    SelfNormalized,
     /// Each point is paired with its mirror image through the centre, which helps a monotone integrand.
     ///
     /// ```
@@ -55,7 +55,7 @@ impl Integrator {
         Self::Plain,
         Self::HitOrMiss,
         Self::Importance,
-        Self::SelfNormalised,
+        Self::SelfNormalized,
         Self::Antithetic,
         Self::ControlVariates,
         Self::Stratified,
@@ -69,7 +69,7 @@ impl Integrator {
             Self::Plain => "plain",
             Self::HitOrMiss => "hit-or-miss",
             Self::Importance => "importance",
-            Self::SelfNormalised => "self-normalised",
+            Self::SelfNormalized => "self-normalised",
             Self::Antithetic => "antithetic",
             Self::ControlVariates => "control-variates",
             Self::Stratified => "stratified",

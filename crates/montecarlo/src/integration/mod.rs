@@ -167,7 +167,7 @@ impl<'a> Integral<'a> {
     /// use montecarlo::{Integral, Integrator, pointwise};
     ///
     /// let variance = Integral::over([(f64::NEG_INFINITY, f64::INFINITY)])?
-    ///     .integrator(Integrator::SelfNormalised)
+    ///     .integrator(Integrator::SelfNormalized)
     ///     .proposal(Arc::new(variates::Normal::new(0.0, 2.0)?))
     ///     .target(pointwise(|x| -5000.0 - x[0] * x[0] / 2.0))
     ///     .estimate(pointwise(|x| x[0] * x[0]))?;
@@ -342,12 +342,12 @@ impl<'a> Integral<'a> {
     }
 
     fn check_options_belong(&self) -> Result<(), Error> {
-        use Integrator::{ControlVariates, HitOrMiss, Importance, RaoBlackwell, SelfNormalised, Stratified};
+        use Integrator::{ControlVariates, HitOrMiss, Importance, RaoBlackwell, SelfNormalized, Stratified};
         let integrator = self.integrator;
         // Each option: whether it was given, whether its owners need it, and its owners.
         let options: [(_, _, _, &[_]); 6] = [
-            ("proposal", !self.proposals.is_empty(), true, &[Importance, SelfNormalised]),
-            ("target", self.target.is_some(), false, &[SelfNormalised]),
+            ("proposal", !self.proposals.is_empty(), true, &[Importance, SelfNormalized]),
+            ("target", self.target.is_some(), false, &[SelfNormalized]),
             ("height", self.height.is_some(), false, &[HitOrMiss]),
             ("strata", self.strata.is_some(), false, &[Stratified]),
             ("control", !self.controls.is_empty(), false, &[ControlVariates]),
@@ -363,7 +363,7 @@ impl<'a> Integral<'a> {
     }
 
     fn is_self_normalised_to_volume(&self) -> bool {
-        self.integrator == Integrator::SelfNormalised && self.target.is_none()
+        self.integrator == Integrator::SelfNormalized && self.target.is_none()
     }
 
     fn volume(&self) -> f64 {

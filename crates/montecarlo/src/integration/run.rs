@@ -100,7 +100,7 @@ fn run_method(
     let pattern = match integral.integrator {
         Integrator::Plain | Integrator::ControlVariates | Integrator::RaoBlackwell => Pattern::Independent,
         Integrator::HitOrMiss => Pattern::WithHeight,
-        Integrator::Importance | Integrator::SelfNormalised => {
+        Integrator::Importance | Integrator::SelfNormalized => {
             Pattern::Proposals { laws: &integral.proposals, draws }
         }
         Integrator::Antithetic => Pattern::Mirrored,
@@ -126,7 +126,7 @@ fn run_method(
                 }
             }
         }
-        Integrator::SelfNormalised => &mut Ratio::new(integral.target.as_deref_mut(), volume),
+        Integrator::SelfNormalized => &mut Ratio::new(integral.target.as_deref_mut(), volume),
         Integrator::ControlVariates => &mut Regression::new(&mut integral.controls, variables),
         _ => &mut Average::of_groups(points.group()),
     };
@@ -165,7 +165,7 @@ fn run(
 /// anywhere, since the support may have holes.
 fn missed_support(integral: &mut Integral<'_>, integrand: &mut Function<'_>) -> Vec<Warning> {
     let Integral { limits, proposals, target, streams, integrator, .. } = integral;
-    let is_normalised = *integrator == Integrator::SelfNormalised;
+    let is_normalised = *integrator == Integrator::SelfNormalized;
     // Writes a non-zero value wherever there is something to miss.
     let mut mass = |points: &[f64], values: &mut [f64]| match target {
         Some(target) => {

@@ -25,7 +25,7 @@ const PROBLEMS: [(&str, Function, Function, f64); 2] = [
 fn on_the_square(integrator: Integrator, conditional: impl Fn(&[f64]) -> f64 + 'static) -> Integral<'static> {
     let square = Integral::over([(0.0, 1.0); 2]).unwrap().integrator(integrator).draws(1024);
     match integrator {
-        Integrator::Importance | Integrator::SelfNormalised => {
+        Integrator::Importance | Integrator::SelfNormalized => {
             square.proposal(Arc::new(Normal::new(0.5, 0.4).unwrap()))
         }
         Integrator::RaoBlackwell => square.conditional([1], pointwise(conditional)),
@@ -73,7 +73,7 @@ fn a_self_normalised_mean_matches_its_spread_whatever_the_target_s_constant() {
     let runs = repeated(|seed| {
         let line = Integral::over([(-INF, INF)])
             .unwrap()
-            .integrator(Integrator::SelfNormalised)
+            .integrator(Integrator::SelfNormalized)
             .draws(1000)
             .seed(seed);
         let ln_target = pointwise(|x| 3000.0 - (x[0] - 1.0) * (x[0] - 1.0) / 2.0);
@@ -187,8 +187,8 @@ fn no_options_cause_a_panic_or_a_nan() {
         let integral = integral.integrator(integrator).draws(90 + pick(300) as u64);
         let normal = Arc::new(Normal::new(0.0, 1.0).unwrap());
         let mut integral = match (integrator, pick(2)) {
-            (Integrator::SelfNormalised, 0) => integral.proposal(normal).target(other),
-            (Integrator::Importance | Integrator::SelfNormalised, _) => integral.proposal(normal),
+            (Integrator::SelfNormalized, 0) => integral.proposal(normal).target(other),
+            (Integrator::Importance | Integrator::SelfNormalized, _) => integral.proposal(normal),
             (Integrator::HitOrMiss, 0) => integral.height(numbers[pick(12)]),
             (Integrator::Stratified, 0) => integral.strata(pick(30) as u64),
             (Integrator::ControlVariates, 0) => integral.control(other, numbers[pick(12)]),

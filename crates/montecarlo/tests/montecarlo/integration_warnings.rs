@@ -29,7 +29,7 @@ fn codes(integral: Integral<'_>, f: impl Fn(f64) -> f64) -> Vec<&'static str> {
 fn a_distant_proposal_leaves_a_few_draws_or_none() {
     let distant = || Normal::new(5.0, 1.0).unwrap();
     assert_eq!(codes(importance(LINE, distant()), normal_pdf), ["few-draws"]);
-    let normalised = by(Integrator::SelfNormalised, LINE).proposal(Arc::new(distant()));
+    let normalised = by(Integrator::SelfNormalized, LINE).proposal(Arc::new(distant()));
     assert_eq!(codes(normalised.target(pointwise(|x| -x[0] * x[0] / 2.0)), |x| x), ["few-draws"]);
     assert_eq!(codes(importance((-9.0, -8.0), distant()), normal_pdf), ["nothing-found"]);
     assert_eq!(codes(by(Integrator::Plain, LINE), |x| normal_pdf(x - 1e6)), ["nothing-found"]);

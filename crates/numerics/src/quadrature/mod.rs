@@ -113,24 +113,28 @@ impl Quadrature {
     }
 
     /// The error allowed, as a share of the integral of |f|. Anything below 1e-14 counts as 1e-14.
+    #[must_use]
     pub fn tolerance(mut self, relative: f64) -> Self {
         self.relative = relative.max(1e-14);
         self
     }
 
     /// An error that is always small enough: for an integrand that may be nothing but rounding noise.
+    #[must_use]
     pub fn absolute_tolerance(mut self, absolute: f64) -> Self {
         self.absolute = absolute.max(0.0);
         self
     }
 
     /// The number of evaluations after which no panel is divided further.
+    #[must_use]
     pub fn budget(mut self, evaluations: usize) -> Self {
         self.budget = evaluations;
         self
     }
 
     /// Adds a place that gets the same care as a limit. One outside the range is ignored.
+    #[must_use]
     pub fn split_at(mut self, x: f64) -> Self {
         self.splits.push(x);
         self

@@ -29,6 +29,7 @@ impl Scaled {
     }
 
     /// This number to the given power.
+    #[must_use]
     pub fn pow(self, power: f64) -> Self {
         if power == 0.0 {
             return Self::from(1.0);
@@ -138,6 +139,7 @@ impl Split {
     }
 
     /// The split with the two tails exchanged.
+    #[must_use]
     pub fn flip(self) -> Self {
         Self { is_upper: !self.is_upper, ..self }
     }

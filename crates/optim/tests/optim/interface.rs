@@ -15,7 +15,7 @@ use crate::{INF, ORDERS, distance, minimize, setups};
 
 #[test]
 fn names_round_trip_and_mistakes_are_explained() {
-    for method in Method::ALL {
+    for &method in Method::ALL {
         assert_eq!(method.to_string().parse(), Ok(method));
     }
     let message = "amoeba".parse::<Method>().unwrap_err().to_string();

@@ -17,7 +17,7 @@ fn the_extreme_value_fit_gets_past_its_support() {
             *term = (1.0 + p[2]) * ln_t - exp(ln_t) - ln(p[1]);
         }
     });
-    for method in Method::ALL.into_iter().filter(|&method| method != Method::Brent) {
+    for method in Method::ALL.iter().copied().filter(|&method| method != Method::Brent) {
         for mut p in [[18.0, 11.0, 0.1], [24.5, 14.0, -0.1]] {
             let outcome = Optimizer::new(method).maximize(&mut log_likelihood, &mut p);
             assert!(distance(&p, &[20.5306, 15.1924, -0.44069]) < 1e-4, "{method}: {p:?} {outcome:?}");

@@ -16,7 +16,7 @@ const ORDERS: [Derivatives; 3] = [Derivatives::None, Derivatives::Gradient, Deri
 
 /// The methods that take any function of `variables` variables, each with each order of exact derivatives.
 fn setups(variables: usize) -> impl Iterator<Item = (Method, Derivatives)> {
-    let methods = Method::ALL.into_iter().filter(move |method| method.check(variables, false).is_ok());
+    let methods = Method::ALL.iter().copied().filter(move |method| method.check(variables, false).is_ok());
     methods.flat_map(|method| ORDERS.map(|order| (method, order)))
 }
 

@@ -3,7 +3,7 @@ use numerics::{
     special::{normal_pdf, normal_quantile},
 };
 use prng::Streams;
-use smooth::{Bandwidth, Error, KernelDensity};
+use smooth::{Bandwidth, Error, KernelDensity, Univariate};
 
 use crate::{assert_close, reference};
 
@@ -56,9 +56,9 @@ fn density_and_tails_agree_with_r() {
 fn moments_are_those_of_the_density() {
     let law = skewed();
     let expect = |f: &dyn Fn(f64) -> f64| integrate(|x| f(x) * law.pdf(x), -5.0, 15.0).unwrap().value;
-    let mean = law.mean();
+    let mean = law.mean().unwrap();
     let found = [expect(&|_| 1.0), expect(&|x| x), expect(&|x| (x - mean) * (x - mean))];
-    assert_close("moments", &found, &[1.0, mean, law.variance()], 1e-8);
+    assert_close("moments", &found, &[1.0, mean, law.variance().unwrap()], 1e-8);
 }
 
 #[test]

@@ -5,6 +5,7 @@ use prng::Streams;
 
 use super::{
     Analysis, Estimands, Fit, Outline, Record, Step,
+    cautions::Case,
     group::{Group, Member},
     method::{EstimatorKind, IntervalKind, Method, Resampled, Se},
     pivot,
@@ -22,6 +23,8 @@ pub(crate) struct Setting<'a> {
     pub scope: &'a Scope,
     /// Each name that stands for a number of rows, with a column that has so many.
     pub sizes: &'a [(String, usize)],
+    /// The design variables that the data are drawn with.
+    pub truths: &'a [String],
     /// The rows of the longest column.
     pub rows: usize,
     pub streams: Streams,
@@ -83,7 +86,13 @@ impl Analysis {
         };
         let records = self.records.len()..self.records.len() + estimands.len();
         self.records.resize(records.end, Record::EMPTY);
-        let outline = Outline { key, estimands, level, tails: procedure.tails, effort };
+        let mut cautions = Vec::new();
+        if let Some(Compiled { spec, model, .. }) = &model {
+            let Setting { scope, truths, .. } = *setting;
+            let plug_ins = setting.estimands.formulas(scope, method.estimator.map_or(&[], |_| &estimands))?;
+            cautions = Case { method, model, spec, scope, names: &estimands, plug_ins, truths }.cautions();
+        }
+        let outline = Outline { key, estimands, level, tails: procedure.tails, effort, cautions };
         let view = recipe.map_or(0, |recipe| recipe.view);
         self.steps.push(Step { outline, view, fit, resampling, procedure, records });
         Ok(())
@@ -91,15 +100,16 @@ impl Analysis {
 
     fn compile<'a>(&mut self, spec: &'a ModelSpec, setting: &Setting<'_>) -> Result<Compiled<'a>, Problems> {
         let scope = setting.scope;
-        let model = spec.build(&spec.response.expr, scope)?;
+        let model = spec.build(scope)?;
         if model.response_column().is_some() {
             return Ok(Compiled { spec, model, view: 0 });
         }
-        let program = spec.response.build(|expr| Program::new(expr, scope))?;
-        let name = format!("({})", spec.response);
+        let left_side = spec.left_side(scope)?;
+        let program = spec.response.build(|_| Program::new(&left_side, scope))?;
+        let name = format!("({left_side})");
         let view = share(&mut self.views, |view| view.key == name, || View::new(name.clone(), Some(program)));
         let response = Expr::new(ExprKind::Name(name.clone()), spec.response.expr.span.clone());
-        Ok(Compiled { spec, model: spec.build(&response, &scope.clone().column(name))?, view })
+        Ok(Compiled { spec, model: spec.build_for(&response, &scope.clone().column(name))?, view })
     }
 
     fn share_fit(&mut self, recipe: &Recipe) -> usize {

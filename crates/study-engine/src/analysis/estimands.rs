@@ -82,6 +82,12 @@ impl Estimands {
         Ok(plug_ins)
     }
 
+    /// The estimands among `names`, written out.
+    pub fn formulas(&self, scope: &Scope, names: &[String]) -> Result<Vec<(&str, Expr)>, Problem> {
+        let all = self.expanded(scope)?.into_iter().map(|(name, _, expr)| (name, expr));
+        Ok(all.filter(|(name, _)| names.iter().any(|wanted| wanted == name)).collect())
+    }
+
     /// The estimand of a method with an `estimate` formula.
     pub fn of_formula(&self, method: &Node, estimate: &Formula, scope: &Scope) -> Result<String, Problem> {
         let names: Vec<&str> = self.0.iter().map(|(name, _)| name.as_str()).collect();

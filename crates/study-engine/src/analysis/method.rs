@@ -2,7 +2,7 @@
 
 use inference::Failure;
 
-use super::scheme::BootstrapSpec;
+use super::scheme::{BootstrapSpec, SchemeKind};
 use crate::{
     Problem, Problems, Scenario,
     input::{Entry, Fields, Formula, Node, Place, Value, nearest},
@@ -112,6 +112,11 @@ fn read_se(node: &Node) -> Result<Se, Problem> {
     }
 }
 
+fn read_optimizer(node: &Node) -> Result<optim::Method, Problem> {
+    let known: Vec<_> = optim::Method::ALL.iter().map(|&method| (method.name(), method)).collect();
+    node.text()?.parse().or_else(|_| node.choice("optimizer", &known))
+}
+
 fn read_interval(node: &Node) -> Result<IntervalKind, Problem> {
     use IntervalKind::{Bootstrap, Credible, Formulas, Profile, Wald};
     if matches!(node.value, Value::List(_)) {
@@ -146,7 +151,7 @@ impl Method {
         use Correction::{Bootstrap, CoxSnell, Jackknife};
         let keys = [KEYS, &PosteriorSpec::KEYS].concat();
         let mut fields = Fields::new(&entry.node, &format!("the method `{}`", entry.key), &keys);
-        let optimizers = optim::Method::ALL.map(|method| (method.name(), method));
+
         let corrections = [("bootstrap", Bootstrap), ("jackknife", Jackknife), ("cox-snell", CoxSnell)];
         let read_tails = |node: &Node| {
             let [below, above] = node.pair("tails = [0.05, 0]")?;
@@ -156,7 +161,7 @@ impl Method {
             name: entry.key.clone(),
             node: entry.node.clone(),
             estimator: fields.read("estimator", EstimatorKind::read),
-            optimizer: fields.read("optimizer", |node| node.choice("optimizer", &optimizers)),
+            optimizer: fields.read("optimizer", read_optimizer),
             estimate: fields.read("estimate", Formula::read),
             se: fields.read("se", read_se),
             correction: fields.read("correction", |node| node.choice("correction", &corrections)),
@@ -197,6 +202,15 @@ impl Method {
             }
             (Failure::UndefinedInterval, Some(IntervalKind::Formulas(_))) => {
                 ", because its lower limit is above its upper"
+            }
+            (Failure::OutsideSupport, _)
+                if self.resamples() && self.bootstrap.kind(None) == SchemeKind::Smoothed =>
+            {
+                ", as the smoothed bootstrap's noise can carry it there; use the parametric scheme, or model \
+                 a logarithm"
+            }
+            (Failure::SingularInformation, _) => {
+                ", or the likelihood is not smooth at its maximum; a bootstrap or a profile does without it"
             }
             _ => "",
         };

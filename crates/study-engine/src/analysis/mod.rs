@@ -4,6 +4,7 @@
 //! depend on the sample, the streams and that method alone, whatever else is run beside it.
 
 mod build;
+mod cautions;
 mod describe;
 mod estimands;
 mod group;
@@ -84,6 +85,8 @@ pub(crate) struct Outline {
     pub tails: Tails,
     /// How many samples it is applied to, for each that it is given.
     pub effort: u64,
+    /// Warnings that it may not do what was meant.
+    pub cautions: Vec<String>,
 }
 
 impl Fit {

@@ -21,6 +21,11 @@ pub(crate) trait Job: Send + Sync {
     /// The columns of the summary after `method`.
     fn columns(&self) -> Vec<(&str, Kind)>;
 
+    /// The warnings on its methods that can be given before it runs.
+    fn cautions(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     /// About how long [`run`](Self::run) takes on one thread.
     fn seconds(&self, scenario: &Scenario) -> f64;
 
@@ -77,4 +82,10 @@ pub(crate) fn unknown_keys(root: &Node, job: &JobEntry) -> Problems {
         }
     }
     problems
+}
+
+/// Each of `texts` once, in order.
+fn distinct<'a>(texts: impl IntoIterator<Item = &'a String>) -> Vec<String> {
+    let mut seen = std::collections::HashSet::new();
+    texts.into_iter().filter(|&text| seen.insert(text)).cloned().collect()
 }

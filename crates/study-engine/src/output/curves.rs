@@ -1,7 +1,7 @@
 //! The shapes that charts of a sample are made of.
 
 use numerics::stats::quantile_sorted;
-use smooth::{Bandwidth, KernelDensity};
+use smooth::{Bandwidth, KernelDensity, Univariate};
 
 use super::Mark;
 

@@ -37,6 +37,10 @@ fn known_name(node: &Node, what: &str, known: &[&str]) -> Result<String, Problem
     let options: Vec<(&str, &str)> = known.iter().map(|&name| (name, name)).collect();
     node.choice(what, &options).map(String::from).or_else(|problem| match known.contains(&design.as_str()) {
         true => Ok(design),
+        false if node.text()?.eq_ignore_ascii_case("se") && known.contains(&"empirical_se") => {
+            Err(problem
+                .help("the estimates' spread is `empirical_se`, and their mean standard error `model_se`"))
+        }
         false => Err(problem),
     })
 }

@@ -6,6 +6,8 @@ mod frame;
 mod label;
 mod layout;
 
+pub(crate) use study_data::list_up_to as list;
+
 pub use self::{
     chart::{Axis, Chart, Layer, Mark, Panel},
     frame::{Column, Datum, Frame, Kind},
@@ -78,17 +80,5 @@ impl Outcome {
             draws: None,
             partial: false,
         }
-    }
-}
-
-/// `a, b and c`; past `most` items, `a, b and 7 more`.
-pub(crate) fn list(items: impl ExactSizeIterator<Item = String>, most: usize) -> String {
-    let count = items.len();
-    let mut shown: Vec<String> = items.take(most).collect();
-    let last = if count > most { Some(format!("{} more", count - most)) } else { shown.pop() };
-    match last {
-        Some(last) if shown.is_empty() => last,
-        Some(last) => format!("{} and {last}", shown.join(", ")),
-        None => String::new(),
     }
 }

@@ -112,7 +112,9 @@ impl DataFile {
             let expr = formula.build(|expr| scope.expand(expr))?;
             for name in expr.names() {
                 if names.iter().all(|(seen, ..)| seen != name) {
-                    let has_meaning = scope.lookup(name).is_some() || ["n", "level"].contains(&name);
+                    let is_set = request.model.is_some_and(|model| model.sets(name));
+                    let has_meaning =
+                        is_set || scope.lookup(name).is_some() || ["n", "level"].contains(&name);
                     names.push((name.to_owned(), formula, required && !has_meaning));
                 }
             }

@@ -79,14 +79,14 @@ impl Family {
             definition = definition.quantile(quantile.expr.clone());
         }
         let family = CustomFamily::new(&self.name, &definition, &scope);
-        Ok(scope.family(family.map_err(|(part, error)| self.blame(part, error))?))
+        Ok(scope.family(family.map_err(|error| self.blame(error))?))
     }
 
-    fn blame(&self, part: Part, error: formula::Error) -> Problem {
-        let formula = match part {
-            Part::Parameter(index) => self.parameters.get(index),
-            Part::Support => self.support.as_ref(),
-            Part::Quantile => self.quantile.as_ref(),
+    fn blame(&self, error: formula::Error) -> Problem {
+        let formula = match error.part {
+            Some(Part::Parameter(index)) => self.parameters.get(index),
+            Some(Part::Support) => self.support.as_ref(),
+            Some(Part::Quantile) => self.quantile.as_ref(),
             _ => Some(&self.formula),
         };
         match formula {
@@ -123,9 +123,9 @@ impl Distributions {
         if self.families.is_empty() {
             return Ok(());
         }
-        CustomFamily::check_uses(&formula.expr, scope).map_err(|(name, part, error)| {
-            match self.families.iter().find(|family| family.name == name) {
-                Some(family) => family.blame(part, error),
+        CustomFamily::check_uses(&formula.expr, scope).map_err(|error| {
+            match self.families.iter().find(|family| error.family.as_ref() == Some(&family.name)) {
+                Some(family) => family.blame(error),
                 None => formula.place.blame_whole(error),
             }
         })

@@ -1,5 +1,6 @@
 //! What every kind of job reads from a scenario.
 
+mod cautions;
 mod dataset;
 mod design;
 mod distributions;
@@ -188,12 +189,7 @@ impl Scenario {
             |name| DesignColumn { name: column_name(name, columns), varies: self.design.varies(name) };
         let mut outcome = Outcome::new(self.kind, self.frame(columns));
         outcome.design = self.design.variables().map(column).collect();
-        if self.generator.is_for_teaching() {
-            let name = self.generator.name();
-            outcome
-                .warnings
-                .push(format!("The generator `{name}` is for teaching; do not publish its results."));
-        }
+        outcome.warnings = self.cautions();
         outcome
     }
 

@@ -91,7 +91,9 @@ impl ModelSpec {
                 Some(at) => parameters[at] = parameters[at].clone().or(shared),
                 // The scenario's settings serve all its models, so each takes those that it has a use for.
                 None if method.get("model").is_some()
-                    && !law.expr.names().contains(&shared.name.as_str()) => {}
+                    && ![&response, &law]
+                        .iter()
+                        .any(|side| side.expr.names().contains(&shared.name.as_str())) => {}
                 None => parameters.push(shared),
             }
         }
@@ -113,16 +115,37 @@ impl ModelSpec {
         self.parameters.iter().find(|parameter| parameter.name == name)?.prior.as_ref()
     }
 
-    /// Compiles the model, with `response` on its left side, for the columns of `scope`.
-    pub fn build(&self, response: &Expr, scope: &Scope) -> Result<ModelFormula, Problems> {
+    /// The left side, with the value of each name that is `known`.
+    pub fn left_side(&self, scope: &Scope) -> Result<Expr, Problem> {
+        let mut known = Scope::clone(scope);
+        for parameter in self.parameters.iter().filter(|p| !scope.columns().contains(&p.name)) {
+            if let Some(value) = parameter.setting(scope)?.known {
+                known = known.definition(&parameter.name, value.into());
+            }
+        }
+        self.response.build(|expr| known.expand(expr))
+    }
+
+    /// Compiles the model for the columns of `scope`.
+    pub fn build(&self, scope: &Scope) -> Result<ModelFormula, Problems> {
+        self.build_for(&self.left_side(scope)?, scope)
+    }
+
+    /// The same, with `response` on its left side.
+    pub fn build_for(&self, response: &Expr, scope: &Scope) -> Result<ModelFormula, Problems> {
+        let is_only_on_left = |p: &&ParameterSpec| {
+            let [left, right] = [&self.response, &self.law].map(|side| side.expr.names().contains(&&*p.name));
+            left && !right && matches!(p.known, Some(Some(_)))
+        };
+        let parameters: Vec<_> = self.parameters.iter().filter(|p| !is_only_on_left(p)).collect();
         let mut options = ModelOptions::new();
-        options.parameters = Problems::gather(self.parameters.iter().map(|p| p.setting(scope)))?;
+        options.parameters = Problems::gather(parameters.iter().map(|p| p.setting(scope)))?;
         options.censored = self.censored.as_ref().map(|censored| censored.expr.clone());
         let model = ModelFormula::new(response, &self.law.expr, scope, &options);
-        Ok(model.map_err(|(part, error)| match (part, &self.censored) {
-            (Part::Response, _) => self.response.place.blame(error),
-            (Part::Censored, Some(censored)) => censored.place.blame(error),
-            (Part::Setting(index), _) => self.parameters[index].place.blame_whole(error),
+        Ok(model.map_err(|error| match (error.part, &self.censored) {
+            (Some(Part::Response), _) => self.response.place.blame(error),
+            (Some(Part::Censored), Some(censored)) => censored.place.blame(error),
+            (Some(Part::Setting(index)), _) => parameters[index].place.blame_whole(error),
             _ => self.law.place.blame(error),
         })?)
     }

@@ -86,8 +86,7 @@ pub fn own_family(source: &Source) -> Result<Outline, Problems> {
     }
     let blame = |error| node.place.blame_whole(error);
     let (x, law) = formula::parse_model(&format!("x ~ `{name}`({})", names.join(", "))).map_err(blame)?;
-    let model = ModelFormula::new(&x, &law, &scope.column("x"), &ModelOptions::default())
-        .map_err(|(_, error)| blame(error))?;
+    let model = ModelFormula::new(&x, &law, &scope.column("x"), &ModelOptions::default()).map_err(blame)?;
     let parameters = model.parameters().iter();
     let parameters =
         parameters.map(|p| Parameter { name: p.name.clone(), lower: p.lower, upper: p.upper, whole: false });

@@ -20,6 +20,7 @@ fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
 fn assert_runs(text: &str, origin: &Path) {
     let study = load_with(text, &[], &Folder(repository("studies")))
         .unwrap_or_else(|why| panic!("{origin:?}: {why}"));
+    assert_eq!(study.cautions(), [""; 0], "{origin:?}");
     crate::schema::assert_allows(&study.scenario().to_json());
     let (store, progress) = (MemoryStore::default(), Progress::default());
     let outcome = match study.simulation() {

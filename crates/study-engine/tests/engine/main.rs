@@ -2,6 +2,7 @@
 
 mod beta_paper;
 mod cases;
+mod cautions;
 mod closed_forms;
 mod documents;
 mod integral;

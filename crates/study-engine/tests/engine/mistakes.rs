@@ -64,6 +64,7 @@ fn a_combination_with_no_meaning_is_refused_with_the_reason() {
         (&["model='x ~ Normal(a + b, s)'"], "cannot identify `a` and `b`"),
         (&["data.y={ draw = 'x', fixed = true }", "model='x ~ Beta(a, b)'"], "this column is fixed"),
         (&["precision={ coverage = 0.01 }"], "no method has a `coverage`"),
+        (&["table.measures=['se']"], "`empirical_se`"),
         (&["table.measures=['bais']"], "did you mean `bias`?"),
         (&["table.labels.mle='$\\input{x}$'"], "`\\input` is not one of"),
         (&["file.decimal=','"], "no meaning for a simulation"),

@@ -126,3 +126,62 @@ fn a_model_with_nothing_to_estimate_is_refused() {
     let text = scenario("model = 'x ~ Normal(0, 1)'", "estimator = 'mle'");
     assert_mentions(&refusal_with(&text, &[], &Csv("x\n1\n2\n")), &["no parameter to estimate"]);
 }
+
+/// A long step in the scale lands on the spike at the least value, whose deviance is far too high.
+#[test]
+fn a_profile_limit_has_the_deviance_of_its_level_beside_a_second_ridge() {
+    // Yearly inches of rain in 70 cities, from the Statistical Abstracts of the United States, 1975.
+    let rain =
+        "67 54.7 7 48.5 14 17.2 20.7 13 43.4 40.2 38.9 54.5 59.8 48.3 22.9 11.5 34.4 35.1 38.7 30.8 30.6 \
+        43.1 56.8 40.8 41.8 42.5 31 31.7 30.2 25.9 49.2 37 35.9 15 30.2 7.2 36.2 45.5 7.8 33.4 36.1 \
+        40.2 42.7 42.5 16.2 39 35 37 31.4 37.6 39.9 36.2 42.8 46.4 24.7 49.1 46 35.9 7.8 48.2 15.2 32.5 \
+        44.7 42.6 38.8 17.4 40.8 29.1 14.6 59.2"
+            .replace(' ', "\n");
+    let text = scenario(
+        "model = 'x ~ Shifted(k, s, m)'
+         distributions.Shifted = { parameters = ['k > 0', 's > 0', 'm'], support = 'x > m', cdf = '1 - exp(-((x - m) / s)^k)' }",
+        "estimator = 'mle', interval = 'profile'",
+    );
+    let free = run_with(&text, &[], &Csv(&rain));
+    let known = format!(
+        "parameters={{ s.known = {}, k.start = 20, m.start = -250 }}",
+        number(&free, "estimand=s", "upper")
+    );
+    let held = run_with(&text, &[&known], &Csv(&rain));
+    let [free, held] = [free, held].map(|outcome| number(&outcome, "estimand=k", "log_likelihood"));
+    assert_close(2.0 * (free - held), 3.841458820694124, 1e-6);
+
+    // Towards the Gumbel limit the deviance levels off at 5.6, below the 6.6 of this level.
+    let wide = run_with(&text, &["level=0.99"], &Csv(&rain));
+    assert_eq!(["estimand=k", "estimand=s"].map(|row| number(&wide, row, "upper")), [f64::INFINITY; 2]);
+}
+
+#[test]
+fn a_known_value_on_the_left_side_is_each_methods_own() {
+    let method = |power| format!("{{ estimator = 'moments', parameters.power.known = {power} }}");
+    let text = format!(
+        "data = 'data.csv'\nmodel = 'y^power ~ Normal(mu, s)'\nmethods = {{ a = {}, b = {} }}",
+        method(1),
+        method(2)
+    );
+    let outcome = run_with(&text, &[], &Csv("y\n1\n2\n6\n"));
+    assert_close(number(&outcome, "method=a estimand=mu", "estimate"), 3.0, 1e-14);
+    assert_close(number(&outcome, "method=b estimand=mu", "estimate"), 41.0 / 3.0, 1e-14);
+}
+
+/// The mean of each group has the variance of a mean of the pooled, standardised residuals, at its own scale.
+#[test]
+fn residuals_are_resampled_on_the_scale_of_each_row() {
+    const RESAMPLES: f64 = 4000.0;
+    let outcome = fit(
+        "g,y\n0,1\n0,2\n0,3\n0,6\n1,100\n1,300\n1,400\n1,800\n",
+        "y ~ Normal(ifelse(g, b, a), ifelse(g, t, s))",
+        &format!(
+            "estimator = 'mle', se = 'bootstrap', bootstrap = {{ scheme = 'residual', resamples = {RESAMPLES} }}"
+        ),
+    );
+    for (mean, variance) in [("estimand=a", 3.5_f64), ("estimand=b", 65_000.0)] {
+        let tolerance = crate::STANDARD_ERRORS / (2.0 * RESAMPLES).sqrt();
+        assert_close(number(&outcome, mean, "se"), (variance / 4.0).sqrt(), tolerance);
+    }
+}

@@ -20,7 +20,7 @@ const TITLES: &[(&str, &str)] = &[
     ("mse", "MSE"),
     ("rmse", "RMSE"),
     ("model_se", "model SE"),
-    ("estimated_bias", "bias"),
+    ("estimated_bias", "est. bias"),
     ("p_value", "p-value"),
     ("log_likelihood", "log-lik."),
     ("aic", "AIC"),

@@ -19,6 +19,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     arguments.threads.start()?;
     let study = arguments.scenario.load()?;
+    terminal::warn(&study.cautions());
     let scenario = study.scenario();
     let mut size =
         vec![counted(scenario.design().cells(), "cell"), counted(scenario.method_names().len(), "method")];

@@ -71,9 +71,9 @@ struct FileArguments {
     /// true, false, or the number of the header's row
     #[arg(long)]
     header: Option<String>,
-    /// A further mark of a missing value, such as -999
+    /// A further mark of a missing value, such as -999; repeatable
     #[arg(long, allow_hyphen_values = true)]
-    missing: Option<String>,
+    missing: Vec<String>,
 }
 
 fn table<'a>(entries: impl IntoIterator<Item = (&'a str, &'a Option<String>)>) -> Table {
@@ -103,8 +103,10 @@ impl Arguments {
         };
         let FileArguments { sheet, separator, decimal, encoding, header, missing } = &self.file;
         let file = [("sheet", sheet), ("separator", separator), ("decimal", decimal), ("encoding", encoding)];
+        let mut file = table(file.into_iter().chain([("header", header)]));
+        file.extend((!missing.is_empty()).then(|| ("missing".to_owned(), missing.clone().into())));
         let sections = [
-            ("file", table(file.into_iter().chain([("header", header), ("missing", missing)]))),
+            ("file", file),
             ("bootstrap", table([("resamples", &self.resamples), ("scheme", &self.scheme)])),
             ("methods", self.models.iter().map(method).collect()),
         ];

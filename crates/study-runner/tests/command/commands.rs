@@ -138,3 +138,23 @@ fn the_replications_read_back_from_parquet_give_the_summary() {
         &["Parquet"],
     );
 }
+
+#[test]
+fn marks_of_missing_values_apply_to_parquet_too() {
+    let scratch = Scratch::new("parquet-missing");
+    scratch.ok(&["s.toml", "--out", "run", "--replications", "5"]);
+    let model = "replication ~ Poisson(mean)";
+    scratch.ok(&[
+        "fit",
+        "run/replications.parquet",
+        "--model",
+        model,
+        "--missing",
+        "5",
+        "--missing",
+        "4",
+        "--out",
+        "fit",
+    ]);
+    assert_eq!(column(&scratch.text("fit/summary.csv"), "estimate"), ["2.0"]);
+}

@@ -22,7 +22,7 @@ impl CustomFamily {
     /// # Errors
     /// If a parameter is out of range, the density is negative, its integral is not within 10⁻⁶ of 1, or the
     /// quantile or distribution function disagrees with it. The message gives the figure that was found.
-    pub fn check(&self, theta: &[f64]) -> Result<(), (Part, Error)> {
+    pub fn check(&self, theta: &[f64]) -> Result<()> {
         let member =
             Member::new(self, theta).map_err(|(part, message)| self.fault(part, &[], message, None))?;
         let form = self.0.definition.form;
@@ -91,7 +91,7 @@ impl CustomFamily {
     /// # Errors
     /// The first that fails, with the name of its family. Mistakes in `expr` itself are left to whatever
     /// compiles it.
-    pub fn check_uses(expr: &Expr, scope: &Scope) -> Result<(), (String, Part, Error)> {
+    pub fn check_uses(expr: &Expr, scope: &Scope) -> Result<()> {
         let Ok(expr) = scope.expand(expr) else { return Ok(()) };
         let mut calls = Vec::new();
         expr.visit(&mut |part| calls.extend(scope.is_distribution(part).then_some(part)));
@@ -109,17 +109,18 @@ impl CustomFamily {
                 };
                 family.check(&arguments.iter().zip(family.bounds()).map(value).collect::<Vec<_>>())
             };
-            let Err((part, error)) = attempt(2.0) else { continue };
+            let Err(error) = attempt(2.0) else { continue };
             let is_certain = arguments.iter().all(|argument| scope.number(argument).is_ok());
-            let fails_again = || matches!(attempt(0.3), Err((Part::Formula | Part::Quantile, _)));
-            if is_certain || (matches!(part, Part::Formula | Part::Quantile) && fails_again()) {
-                return Err((family.0.name.clone(), part, error));
+            let is_in_formula = |error: &Error| matches!(error.part, Some(Part::Formula | Part::Quantile));
+            if is_certain || (is_in_formula(&error) && attempt(0.3).is_err_and(|error| is_in_formula(&error)))
+            {
+                return Err(error);
             }
         }
         Ok(())
     }
 
-    fn fault(&self, part: Part, theta: &[f64], message: String, help: Option<&str>) -> (Part, Error) {
+    fn fault(&self, part: Part, theta: &[f64], message: String, help: Option<&str>) -> Error {
         let definition = &self.0.definition;
         let expr = match part {
             Part::Parameter(index) => definition.parameters.get(index),
@@ -131,9 +132,8 @@ impl CustomFamily {
             self.0.names.iter().zip(theta).map(|(name, value)| format!("{name} = {value}")).collect();
         let message =
             if values.is_empty() { message } else { format!("with {}, {message}", values.join(", ")) };
-        let mut error = Error::new(expr.map_or(0..0, |expr| expr.span.clone()), message);
-        error.help = help.map(str::to_owned);
-        (part, error)
+        let (span, family) = (expr.map_or(0..0, |expr| expr.span.clone()), Some(self.0.name.clone()));
+        Error { span, message, help: help.map(str::to_owned), part: Some(part), family }
     }
 }
 

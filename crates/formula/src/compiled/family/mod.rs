@@ -38,7 +38,7 @@ use crate::{Error, Expr, Result, Scope, UserFamily};
 /// let definition = Definition::new(Form::Density, parse("a * x^(a - 1)")?)
 ///     .parameter(parse("a > 0")?)
 ///     .support(parse("0 < x < 1")?);
-/// let power = CustomFamily::new("Power", &definition, &Scope::new()).map_err(|(_, error)| error)?;
+/// let power = CustomFamily::new("Power", &definition, &Scope::new())?;
 /// assert!(power.check(&[3.0]).is_ok());
 /// let median = Scope::new().family(power).number(&parse("median(Power(0.5))")?)?;
 /// assert!((median - 0.25).abs() < 1e-10);
@@ -68,7 +68,7 @@ impl CustomFamily {
     /// # Errors
     /// The first mistake, and which formula it is in. Whether the formulas make a distribution depends on the
     /// parameters, and is for [`check`](Self::check) to say.
-    pub fn new(name: &str, definition: &Definition, scope: &Scope) -> Result<Arc<Self>, (Part, Error)> {
+    pub fn new(name: &str, definition: &Definition, scope: &Scope) -> Result<Arc<Self>> {
         let mut shared = Shared {
             name: name.to_owned(),
             scope: scope.clone(),

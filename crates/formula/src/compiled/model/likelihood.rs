@@ -83,6 +83,24 @@ impl Likelihood {
         }
     }
 
+    /// Writes a figure of each row's distribution.
+    fn of_each_law(
+        &mut self,
+        theta: &[f64],
+        out: &mut [f64],
+        figure: impl Fn(&dyn Univariate) -> Option<f64>,
+    ) -> Result<(), Failure> {
+        let mut laws = self.laws(theta);
+        let mut last: Option<(Arc<dyn Univariate>, f64)> = None;
+        for (row, out) in out.iter_mut().enumerate().take(self.observations()) {
+            let law = laws(row)?;
+            let same = last.as_ref().filter(|(before, _)| Arc::ptr_eq(before, &law)).map(|&(_, value)| value);
+            *out = same.or_else(|| figure(&*law)).ok_or(Failure::NoExpectation)?;
+            last = Some((law, *out));
+        }
+        Ok(())
+    }
+
     /// The rows that are impossible whatever the parameters, and whether each lies on an end of the support.
     pub fn rejected_rows(&mut self) -> Vec<(usize, bool)> {
         let mut flags = vec![0.0; 2 * self.observations()];
@@ -211,15 +229,13 @@ impl Model for Likelihood {
     }
 
     fn fitted(&mut self, theta: &[f64], out: &mut [f64]) -> Result<(), Failure> {
-        let mut laws = self.laws(theta);
-        let mut last: Option<(Arc<dyn Univariate>, f64)> = None;
-        for (row, out) in out.iter_mut().enumerate().take(self.observations()) {
-            let law = laws(row)?;
-            let same = last.as_ref().filter(|(before, _)| Arc::ptr_eq(before, &law)).map(|&(_, mean)| mean);
-            *out = same.or_else(|| law.mean()).ok_or(Failure::NoExpectation)?;
-            last = Some((law, *out));
-        }
-        Ok(())
+        self.of_each_law(theta, out, |law| law.mean())
+    }
+
+    fn spreads(&mut self, theta: &[f64], out: &mut [f64]) -> Result<(), Failure> {
+        let quartile_range = |law: &dyn Univariate| law.upper_quantile(0.25) - law.quantile(0.25);
+        self.of_each_law(theta, out, |law| law.variance().filter(|v| v.is_finite()).map(f64::sqrt))
+            .or_else(|_| self.of_each_law(theta, out, |law| Some(quartile_range(law))))
     }
 }
 

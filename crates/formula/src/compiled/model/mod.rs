@@ -43,7 +43,7 @@ const MOST_PARAMETERS: usize = 200;
 ///
 /// let (response, law) = (parse("y")?, parse("Poisson(exp(b0 + b1 * x))")?);
 /// let scope = Scope::new().column("x").column("y");
-/// let formula = ModelFormula::new(&response, &law, &scope, &ModelOptions::new()).map_err(|(_, error)| error)?;
+/// let formula = ModelFormula::new(&response, &law, &scope, &ModelOptions::new())?;
 ///
 /// let mut theta = [0.0; 2];
 /// let columns: [&[f64]; 2] = [&[0.0, 0.0, 1.0, 1.0], &[0.0, 2.0, 3.0, 5.0]];
@@ -135,12 +135,7 @@ impl ModelFormula {
     ///
     /// # Errors
     /// The first mistake, and which formula or setting it is in. A setting must name a parameter of the model.
-    pub fn new(
-        response: &Expr,
-        law: &Expr,
-        scope: &Scope,
-        options: &ModelOptions,
-    ) -> Result<Self, (Part, Error)> {
+    pub fn new(response: &Expr, law: &Expr, scope: &Scope, options: &ModelOptions) -> Result<Self> {
         let mut scope = scope.clone();
         for setting in &options.parameters {
             if let Some(value) = setting.known.filter(|_| !scope.columns().contains(&setting.name)) {
@@ -152,7 +147,7 @@ impl ModelFormula {
         if parameters.len() > MOST_PARAMETERS {
             let message =
                 format!("a model may have {MOST_PARAMETERS} parameters, but this has {}", parameters.len());
-            return Err((Part::Law, Error::new(law.span, message)));
+            return Err(Part::Law.of(Error::new(law.span, message)));
         }
         let mut inputs = Inputs::default();
         let response =

@@ -26,7 +26,7 @@ pub(super) fn parameters(
     law: &Expr,
     scope: &Scope,
     settings: &[Setting],
-) -> Result<(Vec<Parameter>, Vec<Role>), (Part, Error)> {
+) -> Result<(Vec<Parameter>, Vec<Role>)> {
     let mut survey = Survey::default();
     survey.visit(&scope.resolve(law).map_err(Part::Law.blame())?, (0, 1));
     law.visit(&mut |part| {
@@ -40,7 +40,7 @@ pub(super) fn parameters(
         {
             let message = format!("`{argument}` is a whole number, so `{name}` cannot be estimated");
             let help = "give it a value, or make it a column";
-            return Err((Part::Law, Error::new(expr.span.clone(), message).with_help(help)));
+            return Err(Part::Law.of(Error::new(expr.span.clone(), message).with_help(help)));
         }
     }
     let is_parameter = |name: &&str| {
@@ -62,7 +62,7 @@ pub(super) fn parameters(
         law.names().into_iter().filter(is_parameter).map(describe).unzip();
     for (index, setting) in settings.iter().enumerate() {
         apply(setting, &mut parameters, law, scope)
-            .map_err(|message| (Part::Setting(index), Error::new(0..0, message)))?;
+            .map_err(|message| Part::Setting(index).of(Error::new(0..0, message)))?;
     }
     Ok((parameters, roles))
 }

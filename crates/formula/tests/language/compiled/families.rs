@@ -105,8 +105,8 @@ fn a_check_gives_the_figure_that_it_found() {
         ),
     ];
     for (definition, part, message) in cases {
-        let (found, error) = family("Bad", &definition).check(&[2.0]).unwrap_err();
-        assert!(found == part && error.to_string().contains(message), "{found:?}: {error}");
+        let error = family("Bad", &definition).check(&[2.0]).unwrap_err();
+        assert!(error.part == Some(part) && error.to_string().contains(message), "{error:?}");
     }
 }
 
@@ -114,8 +114,8 @@ fn a_check_gives_the_figure_that_it_found() {
 fn a_family_whose_argument_varies_by_row_is_checked_too() {
     let unscaled = family("Bad", &definition(Form::Density, "exp(-a * x)", &["a > 0"], "x > 0"));
     let scope = copies().family(unscaled).column("z");
-    let (name, part, _) = CustomFamily::check_uses(&parsed("1 + Bad(exp(z))"), &scope).unwrap_err();
-    assert_eq!((name.as_str(), part), ("Bad", Part::Formula));
+    let error = CustomFamily::check_uses(&parsed("1 + Bad(exp(z))"), &scope).unwrap_err();
+    assert_eq!((error.family.as_deref(), error.part), (Some("Bad"), Some(Part::Formula)));
     CustomFamily::check_uses(&parsed("MyGamma(2, exp(z)) + MyUniform(z, z + 1)"), &scope).unwrap();
 }
 
@@ -131,7 +131,7 @@ fn mistakes_in_a_definition_name_their_part() {
     ];
     for (formula, parameters, support, part, message) in cases {
         let definition = definition(Form::Density, formula, parameters, support);
-        let (found, error) = CustomFamily::new("Bad", &definition, &Scope::new()).unwrap_err();
-        assert!(found == part && error.message.contains(message), "{found:?}: {error}");
+        let error = CustomFamily::new("Bad", &definition, &Scope::new()).unwrap_err();
+        assert!(error.part == Some(part) && error.message.contains(message), "{error:?}");
     }
 }

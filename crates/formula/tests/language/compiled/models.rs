@@ -310,8 +310,7 @@ fn names_are_columns_constants_or_parameters() {
         ("x", "Normal(0, p)", ModelOptions::new().censored(parsed("status == 0")), Part::Censored, "status"),
     ];
     for (response, law, options, part, message) in mistakes {
-        let (found, error) =
-            ModelFormula::new(&parsed(response), &parsed(law), &scope, &options).unwrap_err();
-        assert!(found == part && error.message.contains(message), "{found:?}: {error}");
+        let error = ModelFormula::new(&parsed(response), &parsed(law), &scope, &options).unwrap_err();
+        assert!(error.part == Some(part) && error.message.contains(message), "{error:?}");
     }
 }

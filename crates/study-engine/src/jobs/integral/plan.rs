@@ -143,7 +143,7 @@ impl<'a> Plan<'a> {
             Error::OutOfRange { name: "over", .. } => {
                 let message = format!("`{}` needs finite limits", self.integrator);
                 let help = match self.integrator {
-                    Integrator::SelfNormalised => "give a `target` or a `log_density`, or use `importance`",
+                    Integrator::SelfNormalized => "give a `target` or a `log_density`, or use `importance`",
                     _ => "use another integrator, such as `plain` or `importance`",
                 };
                 self.keys.place(&["integrator"]).problem(message).help(help)

@@ -79,7 +79,7 @@ fn how(plan: &Plan<'_>) -> String {
         Integrator::Plain => "plain sampling".into(),
         Integrator::HitOrMiss => "hit-or-miss sampling".into(),
         Integrator::Importance => format!("importance sampling from {}", written("proposal")),
-        Integrator::SelfNormalised => {
+        Integrator::SelfNormalized => {
             format!("self-normalised importance sampling from {}", written("proposal"))
         }
         Integrator::Antithetic => "antithetic variates".into(),

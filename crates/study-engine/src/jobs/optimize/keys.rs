@@ -84,7 +84,7 @@ fn read_optimizer(node: &Node) -> Result<(Method, usize), Problem> {
         Ok(method) => Ok((method, 1)),
         Err(_) if name.replace('-', "") == MULTISTART => Ok((Method::Bfgs, MULTISTARTS)),
         Err(_) => {
-            let known = [&Method::ALL.map(Method::name)[..], &[MULTISTART]].concat();
+            let known: Vec<_> = Method::ALL.iter().map(|method| method.name()).chain([MULTISTART]).collect();
             Err(node.place.problem(format!("unknown optimizer `{name}`")).help(nearest(name, &known)))
         }
     }

@@ -106,5 +106,5 @@ impl Job for Optimisation {
 fn row(found: &Found) -> impl Iterator<Item = Datum> {
     let optim::Outcome { value, iterations, evaluations, stop, .. } = found.outcome;
     let point = found.x.iter().map(move |&x| (!value.is_nan()).then_some(x).into());
-    point.chain([value.into(), iterations.into(), evaluations.into(), stop.name().into()])
+    point.chain([value.into(), iterations.into(), evaluations.into(), stop.code().into()])
 }

@@ -14,7 +14,7 @@ use self::{
     charts::{Fitted, Panels},
     fit::Goodness,
 };
-use super::{Job, JobEntry};
+use super::{Job, JobEntry, distinct};
 use crate::{
     Problems, Progress, Record, Scenario,
     analysis::{Analysis, Estimands, EstimatorKind, Method, Setting, describe},
@@ -50,6 +50,7 @@ const COLUMNS: &[(&str, Kind)] = &[
 struct RealData {
     estimands: Estimands,
     methods: Vec<Method>,
+    cautions: Vec<String>,
 }
 
 /// One method on its own columns. Each method has its own, so a missing value in a column that it does not
@@ -75,17 +76,18 @@ impl RealData {
         let estimands = problems.take(Estimands::read(&scenario.root));
         let methods = problems.take(Method::read_all(scenario, None));
         let (Some(estimands), Some(methods)) = (estimands, methods) else { return Err(problems) };
-        let job = Self { estimands, methods };
-        scenario.each_cell(|cell, scope| {
+        let job = Self { estimands, methods, cautions: Vec::new() };
+        let cautions = scenario.each_cell(|cell, scope| {
             let cases =
                 Problems::gather(job.methods.iter().map(|method| job.case(scenario, cell, &scope, method)))?;
             let models = cases.iter().filter_map(|case| case.analysis.model(0));
             let names: Vec<&str> =
                 models.flat_map(|model| model.parameters()).map(|p| p.name.as_str()).collect();
             job.estimands.check(&scope, &names)?;
-            Problems::gather(cases.into_iter().map(Case::check)).map(drop)
+            let cautions = distinct(cases.iter().flat_map(|case| &case.analysis.outline(0).cautions));
+            Problems::gather(cases.into_iter().map(Case::check)).map(|_| cautions)
         })?;
-        Ok(job)
+        Ok(Self { cautions: distinct(cautions.iter().flatten()), ..job })
     }
 
     fn case<'a>(
@@ -102,6 +104,7 @@ impl RealData {
             estimands: &self.estimands,
             scope,
             sizes,
+            truths: &[],
             rows,
             streams: scenario.streams(cell),
         };
@@ -132,11 +135,7 @@ impl Case<'_> {
                 }
                 Ok(spec.refuse_unidentified(&names)?)
             }
-            Err(_) => Ok(self.dataset.check_support(
-                spec,
-                &spec.build(&spec.response.expr, &self.dataset.scope)?,
-                sample,
-            )?),
+            Err(_) => Ok(self.dataset.check_support(spec, &spec.build(&self.dataset.scope)?, sample)?),
         }
     }
 
@@ -244,14 +243,6 @@ impl Finding {
     }
 }
 
-fn add_new(all: &mut Vec<String>, more: impl IntoIterator<Item = String>) {
-    for text in more {
-        if !all.contains(&text) {
-            all.push(text);
-        }
-    }
-}
-
 impl Job for RealData {
     fn run(&self, scenario: &Scenario, progress: &Progress) -> Result<Outcome, Problems> {
         progress.expect((scenario.design().cells() * self.methods.len()) as u64);
@@ -267,11 +258,14 @@ impl Job for RealData {
         outcome.partial = cells.iter().any(|findings| findings.len() < self.methods.len());
         let mut sentences: Vec<String> = cells[0].iter().map(|finding| finding.sentence.clone()).collect();
         outcome.charts = charts::merge(cells[0].iter().flat_map(|finding| finding.panels.clone()).collect());
-        for Finding { rows, warnings, notes, .. } in cells.into_iter().flatten() {
-            rows.into_iter().for_each(|row| outcome.summary.push(row));
-            add_new(&mut outcome.warnings, warnings);
-            add_new(&mut outcome.notes, notes);
-        }
+        let warnings = cells.iter().flatten().flat_map(|finding| &finding.warnings);
+        outcome.warnings.extend(distinct(self.cautions.iter().chain(warnings)));
+        outcome.notes = distinct(cells.iter().flatten().flat_map(|finding| &finding.notes));
+        cells
+            .into_iter()
+            .flatten()
+            .flat_map(|finding| finding.rows)
+            .for_each(|row| outcome.summary.push(row));
         if self.methods.iter().any(|method| method.resamples() || method.posterior.is_some()) {
             sentences.push(scenario.randomness());
         }
@@ -293,6 +287,10 @@ impl Job for RealData {
 
     fn columns(&self) -> Vec<(&str, Kind)> {
         COLUMNS.to_vec()
+    }
+
+    fn cautions(&self) -> Vec<String> {
+        self.cautions.clone()
     }
 
     /// Times the point estimates, and multiplies by the number of resamples.

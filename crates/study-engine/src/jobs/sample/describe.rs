@@ -36,7 +36,7 @@ pub(super) fn describe<'a>(cases: impl Iterator<Item = &'a Case<'a>>) -> String 
 }
 
 fn lines<'a>(lines: impl Iterator<Item = &'a Line>) -> String {
-    list(lines.map(|line| format!("{} ~ {}", line.name, line.formula)).collect::<Vec<_>>().into_iter(), 10)
+    list(lines.map(|line| format!("{} ~ {}", line.name, line.formula)).collect::<Vec<_>>(), 10)
 }
 
 fn target(case: &Case<'_>) -> String {
@@ -102,7 +102,7 @@ fn sampler(case: &Case<'_>) -> String {
     parts.extend(
         options.into_iter().filter_map(|(key, words)| Some(format!("{words} {}", method.option(key).ok()??))),
     );
-    match list(parts.into_iter(), usize::MAX) {
+    match list(parts, usize::MAX) {
         parts if parts.is_empty() => kind.in_words().to_owned(),
         parts => format!("{} with {parts}", kind.in_words()),
     }

@@ -87,7 +87,7 @@ impl Subject {
         let others = method.conditionals.iter().map(|line| &line.formula).collect();
         let dataset =
             scenario.dataset(&Request { model: Some(spec), others, ..Request::default() }, scope.clone())?;
-        let (model, sample) = (spec.build(&spec.response.expr, &dataset.scope)?, dataset.sample());
+        let (model, sample) = (spec.build(&dataset.scope)?, dataset.sample());
         dataset.check_support(spec, &model, sample)?;
         let bayes = Bayes::new(scenario, spec, model, &dataset.scope)?;
         let refuse =

@@ -95,6 +95,15 @@ impl Columns {
         })
     }
 
+    /// The design variables that the columns are drawn with, apart from their length.
+    pub fn truths(&self, scope: &Scope) -> Vec<String> {
+        let draws: Vec<_> = self.0.iter().filter_map(|column| scope.expand(&column.draw.expr).ok()).collect();
+        let is_truth = |name: &&str| {
+            !["n", "pi"].contains(name) && matches!(scope.lookup(name), Some(Binding::Constant(_)))
+        };
+        draws.iter().flat_map(|draw| draw.names()).filter(is_truth).map(String::from).collect()
+    }
+
     /// Refuses a user's distribution that is none at this cell's values.
     pub fn check(&self, scenario: &Scenario, scope: &Scope) -> Result<(), Problems> {
         Problems::gather(self.0.iter().map(|column| scenario.check_distributions(&column.draw, scope)))

@@ -21,7 +21,7 @@ pub use self::{
     replay::Replay,
     store::{Key, MemoryStore, Store},
 };
-use super::{Job, JobEntry};
+use super::{Job, JobEntry, distinct};
 use crate::{
     Problem, Problems, Progress, Scenario,
     output::{JobKind, Kind, Outcome, curves::spread},
@@ -159,6 +159,10 @@ impl Job for Plan {
 
     fn columns(&self) -> Vec<(&str, Kind)> {
         summary::columns()
+    }
+
+    fn cautions(&self) -> Vec<String> {
+        distinct(self.cells.iter().flatten().flat_map(|series| &series.cautions))
     }
 
     fn seconds(&self, scenario: &Scenario) -> f64 {

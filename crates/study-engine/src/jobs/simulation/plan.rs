@@ -32,6 +32,7 @@ pub(super) struct Series {
     pub tails: Tails,
     /// The values that one replication works through.
     pub effort: u64,
+    pub cautions: Vec<String>,
 }
 
 impl Plan {
@@ -82,8 +83,8 @@ impl Plan {
         let streams = scenario.streams(cell);
         let source = self.columns.build(cell, scope, streams)?;
         let Source { scope, sizes, .. } = &source;
-        let setting =
-            Setting { scenario, estimands: &self.estimands, scope, sizes, rows: source.rows(), streams };
+        let (truths, rows) = (&self.columns.truths(scope), source.rows());
+        let setting = Setting { scenario, estimands: &self.estimands, scope, sizes, truths, rows, streams };
         let analysis = Analysis::new(&self.methods, &setting)?;
         Ok((source, analysis))
     }
@@ -122,7 +123,7 @@ impl Plan {
             if trial {
                 check_identified(method, index, &mut source, &mut analysis)?;
             }
-            let Outline { key, estimands, level, tails, effort } = analysis.outline(index);
+            let Outline { key, estimands, level, tails, effort, cautions } = analysis.outline(index);
             let text = format!("{data} {key}");
             let families = scenario.distributions_behind(&text);
             let (seed, generator) = (scenario.seed(), scenario.generator().name());
@@ -136,6 +137,7 @@ impl Plan {
                 level: *level,
                 tails: *tails,
                 effort: effort.saturating_mul(source.rows() as u64 + 10),
+                cautions: cautions.clone(),
             });
         }
         Ok(all)

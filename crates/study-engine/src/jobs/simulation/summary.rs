@@ -16,6 +16,7 @@ use super::{
 };
 use crate::{
     analysis::{Method, describe},
+    jobs::Job,
     limits,
     output::{Datum, Frame, Kind, Outcome, list},
 };
@@ -112,6 +113,7 @@ impl Simulation<'_> {
     pub fn summarize(self, store: &dyn Store) -> io::Result<Outcome> {
         let Simulation { scenario, plan } = self;
         let mut outcome = scenario.outcome(&columns());
+        outcome.warnings.extend(plan.cautions());
         let mut warnings = Warnings::default();
         let extents = self.extents(store)?;
         let series: Vec<(usize, usize)> = (0..plan.cells.len())
