@@ -45,12 +45,18 @@ fn speed_up() -> io::Result<()> {
         println!("\nskipped the speed-up: this machine has one core");
         return Ok(());
     }
-    let (one, two) = (best("beta-paper", &[], 1, 3)?, best("beta-paper", &[], 2, 3)?);
-    let ratio = one.seconds / two.seconds;
+    // The two take turns, so that a change in the machine's load meets both.
+    let pair = |_| Ok([run_study("beta-paper", &[], 1, None)?, run_study("beta-paper", &[], 2, None)?]);
+    let mut pairs = (0..7).map(pair).collect::<io::Result<Vec<_>>>()?;
+    let speed_up = |[one, two]: &[Run; 2]| one.seconds / two.seconds;
+    pairs.sort_by(|a, b| speed_up(a).total_cmp(&speed_up(b)));
+    let median = pairs[pairs.len() / 2];
+    let ([one, two], ratio) = (median, speed_up(&median));
     println!(
-        "\nThe beta study: {:.3} s on one thread, {:.3} s on two: {ratio:.2}×",
-        one.seconds, two.seconds
+        "\nThe beta study on one thread over two: {:.2?}",
+        pairs.iter().map(speed_up).collect::<Vec<_>>()
     );
+    println!("The median pair: {:.3} s and {:.3} s, {ratio:.2}×", one.seconds, two.seconds);
     // The second share blames all that two threads lose on serial work, so it errs on the slow side.
     let serial = [1.0 - one.computing / one.seconds, (2.0 / ratio - 1.0).max(0.0)];
     println!("Amdahl's law{:>33} {:>22}", "outside replications", "implied by two threads");
