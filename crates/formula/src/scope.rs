@@ -101,8 +101,8 @@ impl Scope {
 
     /// As [`column`](Self::column), with its usual number of rows.
     ///
-    /// A formula that pairs columns of unequal length is then refused when it is built. The number is used for
-    /// nothing else, so a jackknife may still leave a row out.
+    /// A formula that pairs columns of unequal length is then refused when it is built, and a column of one row
+    /// may stand for its number. A jackknife may still leave a row out.
     #[must_use]
     pub fn column_of(self, name: impl Into<String>, rows: usize) -> Self {
         self.add_column(name.into(), Contents { rows: Some(rows), labels: None })

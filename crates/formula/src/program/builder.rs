@@ -125,9 +125,11 @@ impl<'a> Builder<'a> {
             }
             Some(Binding::Column(index)) => {
                 self.machine.columns = self.machine.columns.max(index + 1);
-                // A column of one row is still a column, not a number.
-                let rows = self.scope.rows(index).filter(|&rows| rows != 1);
-                (Place::Column(index), rows.map_or(Length::Unknown, Length::Known))
+                let length = match self.scope.rows(index) {
+                    Some(1) => Length::OneRow,
+                    rows => rows.map_or(Length::Unknown, Length::Known),
+                };
+                (Place::Column(index), length)
             }
             Some(Binding::Variable(index)) => {
                 self.machine.variables = self.machine.variables.max(index + 1);
@@ -291,7 +293,7 @@ pub(crate) fn common_length(values: &[Value], expr: &Expr) -> Result<Length> {
                 .with_help("the lengths must be equal, or one must be 1"))
         }
         (known @ Length::Known(_), _) | (_, known @ Length::Known(_)) => Ok(known),
-        (Length::Rows, Length::Rows) => Ok(Length::Rows),
+        (Length::Rows, Length::Rows) | (Length::OneRow, Length::OneRow) => Ok(common),
         _ => Ok(Length::Unknown),
     })
 }

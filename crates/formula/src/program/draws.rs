@@ -27,6 +27,7 @@ pub(super) fn compile(builder: &mut Builder, expr: &Expr) -> Result<Value> {
             let message = format!("{draws} draws are asked for, but the arguments have {rows} rows");
             return Err(Error::new(expr.span.clone(), message));
         }
+        (Length::OneRow, _) => Length::Unknown,
         (Length::ONE, length) | (length, _) => length,
     };
     let (mut sampler, mut scratch) = (PerClone::new(None), Vec::new());

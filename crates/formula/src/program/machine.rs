@@ -42,6 +42,8 @@ pub(crate) enum Length {
     Known(usize),
     /// One for each row that is being drawn, and so one where a single number is asked for.
     Rows,
+    /// That of a column with one row, which may stand where a number is needed but is still a column to a test.
+    OneRow,
     Unknown,
 }
 

@@ -184,7 +184,7 @@ pub(crate) fn count(number: f64) -> Result<usize, Failure> {
 
 pub(crate) fn require_number(value: Value, expr: &Expr) -> Result<()> {
     let count = match value.length {
-        Length::ONE | Length::Rows => return Ok(()),
+        Length::ONE | Length::Rows | Length::OneRow => return Ok(()),
         Length::Known(length) => length.to_string(),
         Length::Unknown => "several".to_owned(),
     };

@@ -225,3 +225,20 @@ fn a_method_can_estimate_what_the_scenario_takes_as_known() {
     "#);
     assert_close(number(&outcome, "estimand=mu", "model_se"), 1.0, 1e-9);
 }
+
+#[test]
+fn a_column_of_one_row_stands_for_its_number() {
+    let text = r#"
+        replications = 4000
+        design = { n = 10, p = 0.3 }
+        data = { x = { draw = "Binomial(n, p)", n = 1 } }
+        estimands = { share = "p" }
+        methods.wald = { estimate = "x / n", se = "sqrt(x * (n - x) / n^3)", interval = "wald" }
+    "#;
+    let outcome = run(text);
+    assert_agrees(&outcome, "method=wald", "mse", 0.021);
+    // The interval covers for x from 2 to 6, and for 1 it ends at 0.286.
+    assert_agrees(&outcome, "method=wald", "coverage", 0.9894079216 - 0.1493083459);
+    let longer = crate::refusal_with(text, &["data.x.n=2"], &NoFiles);
+    assert_mentions(&longer, &["one number is needed here, but this gives 2"]);
+}
