@@ -7,17 +7,18 @@ use crate::Error;
 pub(crate) const PRESUMED_WINDOWS_1252: &str =
     "the text is not UTF-8 and was read as Windows-1252; if letters look wrong, set `encoding`";
 
-/// The text of a file such as a scenario, with `\n` for every kind of line end.
+/// The text of a file such as a scenario, with `\n` for every kind of line end, and whether its encoding was presumed.
 ///
-/// It reads UTF-8 and UTF-16, with or without a byte-order mark. Bytes that are not UTF-8 are Windows-1252.
+/// It reads UTF-8 and UTF-16, with or without a byte-order mark. Other bytes are presumed to be Windows-1252.
 ///
 /// ```
-/// assert_eq!(study_data::decode_text(b"title = 'Vaz\xE3o'\r\n")?, "title = 'Vazão'\n");
+/// assert_eq!(study_data::decode_text(b"title = 'Vaz\xE3o'\r\n")?, ("title = 'Vazão'\n".into(), true));
 /// # Ok::<(), study_data::Error>(())
 /// ```
-pub fn decode_text(bytes: &[u8]) -> Result<String, Error> {
-    let text = decode(bytes.to_vec(), "the file", None, &mut Vec::new())?;
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+pub fn decode_text(bytes: &[u8]) -> Result<(String, bool), Error> {
+    let mut notes = Vec::new();
+    let text = decode(bytes.to_vec(), "the file", None, &mut notes)?;
+    Ok((text.replace("\r\n", "\n").replace('\r', "\n"), !notes.is_empty()))
 }
 
 pub(crate) fn by_label(label: &str) -> Result<&'static Encoding, Error> {

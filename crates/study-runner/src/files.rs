@@ -9,7 +9,7 @@ use std::{
 use study_data::{Options, Table};
 use study_engine::{Files, Problem, Source, limits};
 
-use crate::{Error, Result, error::cannot, frames, shipped};
+use crate::{Error, Result, error::cannot, frames, shipped, terminal};
 
 pub fn read_scenario(path: &Path) -> Result<Source> {
     let mut bytes = Vec::new();
@@ -30,8 +30,12 @@ pub fn read_scenario(path: &Path) -> Result<Source> {
         let help = format!("to fit it, run `study fit {} --model \"x ~ Normal(mu, sigma)\"`", path.display());
         return Err(Problem::new(format!("{} holds data, not a scenario", path.display())).help(help).into());
     }
-    let text = study_data::decode_text(&bytes)
+    let (text, is_presumed) = study_data::decode_text(&bytes)
         .map_err(|error| Error::input(format!("{}: {error}", path.display())))?;
+    if is_presumed {
+        let fix = "if letters look wrong, save it as UTF-8";
+        terminal::note(&format!("{} is not UTF-8 and was read as Windows-1252; {fix}.", path.display()));
+    }
     Ok(Source::new(&path.display().to_string(), &text))
 }
 

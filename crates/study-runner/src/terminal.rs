@@ -39,8 +39,12 @@ pub fn print_tables(tables: &Tables) -> Result<()> {
 
 /// Writes the warnings and notes of `outcome`.
 pub fn remarks(outcome: &Outcome) {
-    outcome.notes.iter().for_each(|text| remark(style("note").cyan(), text));
+    outcome.notes.iter().for_each(|text| note(text));
     warn(&outcome.warnings);
+}
+
+pub fn note(text: &str) {
+    remark(style("note").cyan(), text);
 }
 
 pub fn warn(warnings: &[String]) {

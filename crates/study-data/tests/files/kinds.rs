@@ -22,7 +22,7 @@ fn every_common_encoding_gives_the_same_text() {
         b"Vaz\xe3o;\x80\r\n1,5;2\r\n".into(),
         b"Vaz\xc3\xa3o;\x80\r1,5;2\r".into(),
     ] {
-        assert_eq!(decode_text(&bytes).unwrap(), "Vazão;€\n1,5;2\n");
+        assert_eq!(decode_text(&bytes).unwrap().0, "Vazão;€\n1,5;2\n");
         assert_eq!(table(&bytes, "").unwrap().names(), ["Vazão", "€"]);
     }
     let message = column(b"Vaz\x8bo\n1\n", "", "Vazão").unwrap_err().to_string();
@@ -44,6 +44,18 @@ fn a_workbook_is_read_from_its_first_visible_table() {
     let refusal = |name| table.select(&[name]).unwrap_err().to_string();
     assert!(refusal("Dia").contains("row 4, column `Dia`: `2024-03-01` is a date"));
     assert!(refusal("Razão").contains("row 5, column `Razão`: `#DIV/0!`"));
+}
+
+#[test]
+fn xls_and_ods_are_read_like_xlsx() {
+    for bytes in [&include_bytes!("../reference/older.xls")[..], include_bytes!("../reference/older.ods")] {
+        let table = table(bytes, "").unwrap();
+        let selection = table.select(&["peso", "vivo"]).unwrap();
+        assert_eq!(selection.columns, [[1.234, 0.1 + 0.7], [1.0, 0.0]]);
+        assert_eq!((selection.rows, selection.left_out), (vec![4, 6], vec![5]));
+        let refusal = table.select(&["Dia"]).unwrap_err().to_string();
+        assert!(refusal.contains("row 4, column `Dia`: `2024-03-01` is a date"), "{refusal}");
+    }
 }
 
 #[test]

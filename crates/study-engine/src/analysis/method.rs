@@ -151,7 +151,6 @@ impl Method {
         use Correction::{Bootstrap, CoxSnell, Jackknife};
         let keys = [KEYS, &PosteriorSpec::KEYS].concat();
         let mut fields = Fields::new(&entry.node, &format!("the method `{}`", entry.key), &keys);
-
         let corrections = [("bootstrap", Bootstrap), ("jackknife", Jackknife), ("cox-snell", CoxSnell)];
         let read_tails = |node: &Node| {
             let [below, above] = node.pair("tails = [0.05, 0]")?;

@@ -27,6 +27,9 @@ pub struct Arguments {
     /// bootstrap, jackknife or cox-snell
     #[arg(long)]
     correction: Option<String>,
+    /// bootstrap, jackknife or a formula [default for mle: the observed information]
+    #[arg(long)]
+    se: Option<String>,
     /// wald, profile, normal, basic, percentile, studentized or bca [default for mle: wald]
     #[arg(long)]
     interval: Option<String>,
@@ -99,7 +102,10 @@ impl Arguments {
         let method = |model: &String| {
             let (model_text, estimator) = (Some(model.clone()), Some(self.estimator.clone()));
             let keys = [("model", &model_text), ("estimator", &estimator), ("correction", &self.correction)];
-            (self.method_name(model), table(keys.into_iter().chain([("interval", &interval)])).into())
+            (
+                self.method_name(model),
+                table(keys.into_iter().chain([("se", &self.se), ("interval", &interval)])).into(),
+            )
         };
         let FileArguments { sheet, separator, decimal, encoding, header, missing } = &self.file;
         let file = [("sheet", sheet), ("separator", separator), ("decimal", decimal), ("encoding", encoding)];

@@ -34,7 +34,9 @@ fn a_scenario_opens_however_it_was_saved() {
         [("bom.toml", format!("\u{feff}{text}").into()), ("utf16.toml", utf16), ("latin.toml", latin)]
     {
         scratch.write(name, bytes);
-        assert!(scratch.ok(&[name, "--replications", "3"]).out.starts_with("Correção: a gamma"), "{name}");
+        let ran = scratch.ok(&[name, "--replications", "3"]);
+        assert!(ran.out.starts_with("Correção: a gamma"), "{name}");
+        assert_eq!(ran.err.contains("read as Windows-1252"), name == "latin.toml", "{name}");
     }
 }
 
@@ -157,4 +159,14 @@ fn marks_of_missing_values_apply_to_parquet_too() {
         "fit",
     ]);
     assert_eq!(column(&scratch.text("fit/summary.csv"), "estimate"), ["2.0"]);
+}
+
+#[test]
+fn fit_gives_a_moment_estimate_the_standard_error_asked_for() {
+    let scratch = Scratch::new("fit-se");
+    scratch.write("d.csv", "x\n1\n2\n6\n");
+    let model = "x ~ Poisson(mean)";
+    scratch.ok(&["fit", "d.csv", "--model", model, "--estimator", "moments", "--se", "jackknife"]);
+    let se: f64 = column(&scratch.text("results/d/summary.csv"), "se")[0].parse().unwrap();
+    assert!((se - (7.0_f64 / 3.0).sqrt()).abs() < 1e-12, "{se}");
 }

@@ -36,7 +36,7 @@ pub(super) fn describe<'a>(cases: impl Iterator<Item = &'a Case<'a>>) -> String 
 }
 
 fn lines<'a>(lines: impl Iterator<Item = &'a Line>) -> String {
-    list(lines.map(|line| format!("{} ~ {}", line.name, line.formula)).collect::<Vec<_>>(), 10)
+    list(lines.map(|line| format!("{} ~ {}", line.name, line.formula)), 10)
 }
 
 fn target(case: &Case<'_>) -> String {

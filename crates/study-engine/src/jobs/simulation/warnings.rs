@@ -98,8 +98,8 @@ impl Warnings {
         if let Some((name, tally, ..)) = worst(&percent) {
             self.add(Topic::HeavyTails, || {
                 format!(
-                    "{}: {} of {} replications carry {} % of the MSE of {name}. The estimator may have no variance, \
-                     so its mean, SE and MSE and their errors are unreliable; {MEDIANS}.",
+                    "{}: {} of {} replications carry {} % of the MSE of {name}. The estimator has heavy tails, \
+                     or even no variance, so its mean, SE and MSE and their errors are unreliable; {MEDIANS}.",
                     subject(),
                     Accumulator::LARGEST,
                     tally.used,
