@@ -110,6 +110,12 @@ pub trait Model: Send {
     /// Appends points from which a search might begin, back to back, the most natural first.
     fn starts(&mut self, _out: &mut Vec<f64>) {}
 
+    /// The least and the greatest value that the loaded sample allows a parameter that is an end of the support.
+    /// With them, a maximum on that edge is found exactly, and far sooner.
+    fn sample_bounds(&self, _parameter: usize) -> (f64, f64) {
+        (f64::NEG_INFINITY, f64::INFINITY)
+    }
+
     /// Writes the maximum, or says why there is none, if the model knows it without a general search.
     fn closed_form(&mut self, _theta: &mut [f64]) -> Option<Result<(), Failure>> {
         None
@@ -159,6 +165,9 @@ impl<M: Model + ?Sized> Model for Box<M> {
     }
     fn starts(&mut self, out: &mut Vec<f64>) {
         (**self).starts(out);
+    }
+    fn sample_bounds(&self, parameter: usize) -> (f64, f64) {
+        (**self).sample_bounds(parameter)
     }
     fn closed_form(&mut self, theta: &mut [f64]) -> Option<Result<(), Failure>> {
         (**self).closed_form(theta)

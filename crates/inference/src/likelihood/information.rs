@@ -3,7 +3,11 @@
 use numerics::{math::ln, special::normal_quantile};
 
 use super::{check, finite};
-use crate::{Failure, Interval, Model, Tails, matrix};
+use crate::{
+    Failure, Interval, Model, Tails, matrix,
+    maximize::{Likelihood, is_at_wall},
+    range::Range,
+};
 
 /// Writes the observed information at `theta`, the negated Hessian of the log-likelihood: k × k, by rows.
 ///
@@ -17,16 +21,29 @@ use crate::{Failure, Interval, Model, Tails, matrix};
 /// # Ok::<(), inference::Failure>(())
 /// ```
 pub fn information(model: &mut dyn Model, theta: &[f64], out: &mut [f64]) -> Result<(), Failure> {
+    matrix::with_scratch(theta.len(), |gradient| differentiate(model, theta, gradient, out))
+}
+
+/// Writes the gradient and the observed information.
+fn differentiate(
+    model: &mut dyn Model,
+    theta: &[f64],
+    gradient: &mut [f64],
+    out: &mut [f64],
+) -> Result<(), Failure> {
     check(model, theta)?;
     if out.len() != theta.len() * theta.len() {
         return Err(Failure::UnequalLengths);
     }
-    finite(matrix::with_scratch(theta.len(), |gradient| model.derivatives(theta, gradient, Some(out))))?;
+    finite(model.derivatives(theta, gradient, Some(out)))?;
     out.iter_mut().for_each(|entry| *entry = -*entry);
     Ok(())
 }
 
 /// Writes the inverse of the observed [`information`]: k × k, by rows.
+///
+/// Where an end of the support has met an observation, the curvature says nothing of the estimate's spread, and the
+/// result is [`Failure::OnEdge`].
 ///
 /// ```
 /// # use inference::{FamilyModel, Model, covariance};
@@ -38,13 +55,23 @@ pub fn information(model: &mut dyn Model, theta: &[f64], out: &mut [f64]) -> Res
 /// # Ok::<(), inference::Failure>(())
 /// ```
 pub fn covariance(model: &mut dyn Model, theta: &[f64], out: &mut [f64]) -> Result<(), Failure> {
-    information(model, theta, out)?;
+    let k = theta.len();
+    matrix::with_scratch(2 * k, |scratch| {
+        let (gradient, point) = scratch.split_at_mut(k);
+        differentiate(model, theta, gradient, out)?;
+        point.copy_from_slice(theta);
+        let is_on_edge = (0..k).any(|i| {
+            let range = Range::from(&model.parameters()[i]);
+            is_at_wall(&mut Likelihood(model), range, point, i, [gradient[i], out[i * k + i]])
+        });
+        if is_on_edge { Err(Failure::OnEdge) } else { Ok(()) }
+    })?;
     // A proportion of 0 or 1 has, in the limit, infinite information: its usual standard error is 0.
     if out == [f64::INFINITY] {
         out[0] = 0.0;
         return Ok(());
     }
-    if matrix::invert(out, theta.len()) { Ok(()) } else { Err(Failure::SingularInformation) }
+    if matrix::invert(out, k) { Ok(()) } else { Err(Failure::SingularInformation) }
 }
 
 /// The Wald interval: the estimate, less and plus normal quantiles times its standard error.

@@ -1,6 +1,7 @@
 //! Maximum likelihood for any model.
 
 mod chart;
+mod edge;
 mod newton;
 mod rough;
 mod search;
@@ -9,7 +10,8 @@ mod starts;
 use numerics::Sample;
 use optim::{Method, Optimizer};
 
-use self::{newton::End, search::Search};
+pub(crate) use self::edge::is_at_wall;
+use self::{edge::Edges, newton::End, search::Search};
 use crate::{Estimator, Failure, Model, range::Range};
 
 /// The part of a [`Model`] that a search needs.
@@ -53,6 +55,7 @@ impl Surface for Likelihood<'_> {
 pub struct Maximizer {
     optimizer: Option<Optimizer>,
     search: Search,
+    edges: Edges,
     ranges: Vec<Range>,
     starts: Vec<f64>,
 }
@@ -77,8 +80,7 @@ impl Maximizer {
         hint: Option<&[f64]>,
         theta: &mut [f64],
     ) -> Result<f64, Failure> {
-        self.ranges.clear();
-        self.ranges.extend(model.parameters().iter().map(Range::from));
+        self.reset_ranges(model);
         let ordered = |range: &Range| range.lower <= range.upper && range.contains(range.neutral());
         if theta.len() != self.ranges.len() || !self.ranges.iter().all(ordered) {
             return Err(Failure::InvalidParameters);
@@ -91,6 +93,30 @@ impl Maximizer {
                 .filter(|value| value.is_finite())
                 .ok_or(Failure::OutsideSupport);
         }
+        if self.edges.narrow(model, &mut self.ranges) {
+            if self.edges.are_sheer(&mut Likelihood(model), &self.ranges)
+                && let Ok(value) = self.find(model, hint, theta)
+                && self.edges.admit(&mut Likelihood(model), theta)
+            {
+                return Ok(value);
+            }
+            self.reset_ranges(model);
+        }
+        self.find(model, hint, theta)
+    }
+
+    fn reset_ranges(&mut self, model: &dyn Model) {
+        self.ranges.clear();
+        self.ranges.extend(model.parameters().iter().map(Range::from));
+    }
+
+    /// Maximises within `ranges`, by the cheapest way that works.
+    fn find(
+        &mut self,
+        model: &mut dyn Model,
+        hint: Option<&[f64]>,
+        theta: &mut [f64],
+    ) -> Result<f64, Failure> {
         if let Some(found) = self.optimizer.is_none().then(|| model.closed_form(theta)).flatten() {
             return found.map(|()| model.log_likelihood(theta));
         }

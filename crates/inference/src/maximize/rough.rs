@@ -8,9 +8,10 @@ use optim::{Method, Optimizer};
 use super::{
     Surface,
     chart::Chart,
+    is_at_wall,
     newton::{Climb, End, Newton},
 };
-use crate::range::Range;
+use crate::{matrix, range::Range};
 
 /// A difference in log-likelihood that is more than rounding.
 pub(crate) const MARGIN: f64 = 1e-7;
@@ -35,6 +36,7 @@ pub(crate) struct Climber {
     ranges: Vec<Range>,
     point: Vec<f64>,
     steps: Vec<f64>,
+    walled: Vec<Range>,
 }
 
 impl Default for Climber {
@@ -46,6 +48,7 @@ impl Default for Climber {
             ranges: Vec::new(),
             point: Vec::new(),
             steps: Vec::new(),
+            walled: Vec::new(),
         }
     }
 }
@@ -65,7 +68,27 @@ impl Climber {
                 break;
             }
         }
+        if climb.end == End::Rough && climb.value.is_finite() && self.hold_at_walls(surface, ranges, theta) {
+            // A simplex flattens itself against a wall, and stops short along it.
+            climb.value = self.newton.climb(surface, &self.walled, theta, false).value;
+        }
         climb
+    }
+
+    /// Sets `walled` to `ranges` with the parameters that press on a wall held, and says whether there are any.
+    fn hold_at_walls(&mut self, surface: &mut dyn Surface, ranges: &[Range], theta: &mut [f64]) -> bool {
+        let (k, mut found) = (theta.len(), false);
+        ranges.clone_into(&mut self.walled);
+        matrix::with_scratch(k + k * k, |scratch| {
+            let (gradient, hessian) = scratch.split_at_mut(k);
+            surface.derivatives(theta, gradient, Some(hessian));
+            for (i, range) in self.walled.iter_mut().enumerate() {
+                if is_at_wall(surface, *range, theta, i, [gradient[i], hessian[i * k + i]]) {
+                    (*range, found) = (Range::fixed(theta[i]), true);
+                }
+            }
+        });
+        found
     }
 
     /// Explores around `theta`, the end of a climb.

@@ -190,6 +190,21 @@ impl Model for Likelihood {
         starts::suggest(self, out);
     }
 
+    fn sample_bounds(&self, parameter: usize) -> (f64, f64) {
+        let flags = self.shared.censored.then(|| &self.inputs.values[1 + self.shared.covariates.len()]);
+        // The greatest lower end of the support or, with the signs changed, the least upper end.
+        let bound = |end: usize, sign: f64| {
+            let Some(threshold) = self.shared.thresholds[end].filter(|end| end.parameter == parameter) else {
+                return sign * f64::INFINITY;
+            };
+            let rows = self.inputs.response().iter().enumerate();
+            let observed = rows.filter(|&(row, _)| flags.is_none_or(|flags| flags[row] == 0.0));
+            let nearest = observed.fold(f64::INFINITY, |nearest, (_, x)| nearest.min(sign * x));
+            sign * if threshold.closed || nearest == f64::INFINITY { nearest } else { nearest.next_down() }
+        };
+        (bound(1, -1.0), bound(0, 1.0))
+    }
+
     fn cumulants(&mut self, theta: &[f64], out: &mut Cumulants) -> Result<(), Failure> {
         if self.shared.censored {
             return Err(Failure::NotAvailable);

@@ -63,6 +63,8 @@ struct Shared {
     parameters: Vec<Parameter>,
     roles: Vec<Role>,
     moves_support: Vec<bool>,
+    /// The lower and the upper.
+    thresholds: [Option<routines::Threshold>; 2],
     inputs: Mutex<Inputs>,
     response: Option<usize>,
     covariates: Vec<String>,
@@ -88,6 +90,7 @@ impl Shared {
         let is_mixture = matches!(row.source, Source::Mixture(_));
         self.is_nonlinear = self.roles.contains(&Role::Other) && (is_mixture || !row.is_linear());
         self.moves_support = row.moves_support();
+        self.thresholds = row.thresholds();
         let unknown = row.arguments.iter().filter(|argument| argument.number().is_none());
         if let (Source::Family(family), true) = (&row.source, unknown.eq(&row.theta) && !self.censored) {
             self.plain = Some((*family, row.arguments.iter().map(|argument| argument.number()).collect()));
@@ -178,6 +181,7 @@ impl ModelFormula {
             parameters,
             roles,
             moves_support: Vec::new(),
+            thresholds: [None; 2],
             response: inputs.column(0),
             inputs: Mutex::new(inputs),
             covariates,

@@ -34,6 +34,13 @@ pub(super) const REJECTED: usize = 3;
 
 pub(super) type Compiled = [OnceLock<Machine>; 6];
 
+/// A parameter that is itself an end of the support.
+#[derive(Clone, Copy)]
+pub(super) struct Threshold {
+    pub parameter: usize,
+    pub closed: bool,
+}
+
 /// The terms of one row of a model.
 pub(super) struct Row<'g> {
     graph: &'g Graph,
@@ -168,6 +175,14 @@ impl<'g> Row<'g> {
         let mut derivatives = Derivatives::by(&self.theta);
         self.arguments.iter().all(|&argument| {
             (0..self.theta.len()).all(|i| !derivatives.of(predictor(argument), &[i]).stage().parameters)
+        })
+    }
+
+    /// For the lower and the upper end of the support, the parameter that it is, if any.
+    pub fn thresholds(&self) -> [Option<Threshold>; 2] {
+        self.source.ends(self.graph, &self.arguments).map(|end| {
+            let parameter = self.theta.iter().position(|&theta| theta == end.at)?;
+            (!self.source.is_discrete()).then_some(Threshold { parameter, closed: end.closed })
         })
     }
 

@@ -3,6 +3,7 @@
 mod families;
 mod functions;
 mod models;
+mod thresholds;
 
 use std::sync::Arc;
 
