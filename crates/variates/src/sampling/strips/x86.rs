@@ -50,8 +50,8 @@ fn two_slots(slots: &[Slot], low: &u64, high: &u64) -> __m256d {
 #[target_feature(enable = "avx2")]
 fn avx2(slots: &[Slot], scale: f64, groups: &mut [[u64; GROUP]], misses: &mut Misses) {
     for (words, mask) in groups.iter_mut().zip(misses) {
-        let mut hits = 0;
-        for (half, w) in words.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+        let mut hits = [_mm256_setzero_ps(); 2];
+        for (w, hits) in words.as_chunks_mut::<4>().0.iter_mut().zip(&mut hits) {
             let (even, odd) = (two_slots(slots, &w[0], &w[2]), two_slots(slots, &w[1], &w[3]));
             let (left, stretch) = (_mm256_unpacklo_pd(even, odd), _mm256_unpackhi_pd(even, odd));
             let bits: __m256i = bytemuck::cast(*w);
@@ -62,9 +62,11 @@ fn avx2(slots: &[Slot], scale: f64, groups: &mut [[u64; GROUP]], misses: &mut Mi
             let limit = _mm256_and_si256(_mm256_castpd_si256(stretch), _mm256_set1_epi64x(0xffff));
             let hit = _mm256_castsi256_pd(_mm256_cmpgt_epi64(limit, _mm256_srli_epi64::<48>(bits)));
             *w = bytemuck::cast(_mm256_blendv_pd(_mm256_castsi256_pd(bits), x, hit));
-            hits |= _mm256_movemask_pd(hit) << (4 * half);
+            *hits = _mm256_castpd_ps(hit);
         }
-        *mask = !hits as u8;
+        // One register holds all eight in order, since the compiler joins two masks by a long chain of packs.
+        let halves = _mm256_castps_pd(_mm256_shuffle_ps::<0b11_01_11_01>(hits[0], hits[1]));
+        *mask = !_mm256_movemask_ps(_mm256_castpd_ps(_mm256_permute4x64_pd::<0b11_01_10_00>(halves))) as u8;
     }
 }
 
