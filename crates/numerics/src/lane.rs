@@ -59,18 +59,28 @@ fn polynomial<const N: usize>(x: f64, highest_first: [f64; N]) -> f64 {
     chains[N % 2].mul_add(x, chains[(N + 1) % 2])
 }
 
-/// ln(x · 2^shift) for a positive, normal x.
+/// For a positive, normal x: the k and f with x · 2^shift = 2^k (1 + f) and 1 + f in [√½, √2), and s = f / (2 + f).
 #[inline(always)]
-pub(crate) fn ln_shifted(x: f64, shift: f64) -> f64 {
-    // x = m · 2^k with m in [√½, √2), and ln m = 2 atanh(s) for s = (m − 1)/(m + 1).
+fn reduce_shifted(x: f64, shift: f64) -> [f64; 3] {
     let moved = x.to_bits().wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
     let k = f64::from_bits(TWO_TO_52.to_bits() | moved >> 52) - (TWO_TO_52 + 1023.0 - shift);
     let f = f64::from_bits((moved & ((1 << 52) - 1)).wrapping_add(FRAC_1_SQRT_2.to_bits())) - 1.0;
-    let s = f / (2.0 + f);
+    [k, f, f / (2.0 + f)]
+}
+
+/// k ln 2 + ln(1 + f), where ln(1 + f) = 2 atanh(s).
+#[inline(always)]
+fn ln_reduced([k, f, s]: [f64; 3]) -> f64 {
     let z = s * s;
     // 2s = f − sf, which keeps the rounding of s out of the leading term.
     let small = s.mul_add(z.mul_add(polynomial(z, LN_REMAINDER), -f), k * LN_2_LOW);
     k.mul_add(LN_2, f + small)
+}
+
+/// ln(x · 2^shift) for a positive, normal x.
+#[inline(always)]
+pub(crate) fn ln_shifted(x: f64, shift: f64) -> f64 {
+    ln_reduced(reduce_shifted(x, shift))
 }
 
 /// The natural logarithm of a finite number of at least [`f64::MIN_POSITIVE`]; meaningless for others.
@@ -82,9 +92,18 @@ pub fn ln_positive(x: f64) -> f64 {
 /// The natural logarithm.
 #[inline(always)]
 pub fn ln(x: f64) -> f64 {
+    finish_ln(x, start_ln(x))
+}
+
+#[inline(always)]
+pub(crate) fn start_ln(x: f64) -> [f64; 3] {
     let subnormal = x < f64::MIN_POSITIVE;
-    let value = ln_shifted(if subnormal { x * TWO_TO_52 } else { x }, if subnormal { -52.0 } else { 0.0 });
-    value + beyond_ln(x)
+    reduce_shifted(if subnormal { x * TWO_TO_52 } else { x }, if subnormal { -52.0 } else { 0.0 })
+}
+
+#[inline(always)]
+pub(crate) fn finish_ln(x: f64, parts: [f64; 3]) -> f64 {
+    ln_reduced(parts) + beyond_ln(x)
 }
 
 /// 0 where ln x is finite, and otherwise ln x. Adding it keeps these cases off the chain of dependent steps.
@@ -98,22 +117,37 @@ fn beyond_ln(x: f64) -> f64 {
 /// ln(1 + x), accurate near 0.
 #[inline(always)]
 pub fn ln_1p(x: f64) -> f64 {
+    finish_ln_1p(x, start_ln_1p(x))
+}
+
+#[inline(always)]
+pub(crate) fn start_ln_1p(x: f64) -> [f64; 3] {
+    reduce_shifted(1.0 + x, 0.0)
+}
+
+#[inline(always)]
+pub(crate) fn finish_ln_1p(x: f64, parts: [f64; 3]) -> f64 {
     let sum = 1.0 + x;
     let lost = (x - (sum - 1.0)) / sum;
-    let value = ln_positive(sum) + lost;
+    let value = ln_reduced(parts) + lost;
     let value = if x < f64::INFINITY { value } else { x };
     let value = if sum == 0.0 { f64::NEG_INFINITY } else { value };
     if sum < 0.0 { f64::NAN } else { value }
 }
 
-/// The whole number k and the p with exp(x) = 2^k (1 + p), after x is brought into `lowest..=710`.
+/// The whole number k and the r with x = k ln 2 + r, after x is brought into −746..=710.
 #[inline(always)]
-fn exp_parts(x: f64, lowest: f64) -> (f64, f64) {
-    let x = if x < lowest { lowest } else { x };
+pub(crate) fn start_exp(x: f64) -> [f64; 2] {
+    let x = if x < -746.0 { -746.0 } else { x };
     let x = if x > 710.0 { 710.0 } else { x };
     let k = x.mul_add(LOG2_E, ROUNDER) - ROUNDER;
-    let r = k.mul_add(-LN_2_LOW, k.mul_add(-LN_2, x));
-    (k, (r * r).mul_add(polynomial(r, EXP_REMAINDER), r))
+    [k, k.mul_add(-LN_2_LOW, k.mul_add(-LN_2, x))]
+}
+
+/// exp(r) − 1 for such an r.
+#[inline(always)]
+fn exp_m1_reduced(r: f64) -> f64 {
+    (r * r).mul_add(polynomial(r, EXP_REMAINDER), r)
 }
 
 /// 2^k for a whole k from −1022 to 1023.
@@ -125,30 +159,38 @@ fn two_to(k: f64) -> f64 {
 /// The exponential.
 #[inline(always)]
 pub fn exp(x: f64) -> f64 {
-    let (k, p) = exp_parts(x, -746.0);
+    finish_exp(start_exp(x))
+}
+
+#[inline(always)]
+pub(crate) fn finish_exp([k, r]: [f64; 2]) -> f64 {
     // Two factors, since 2^k alone may overflow or be subnormal.
     let half = k.mul_add(0.5, ROUNDER) - ROUNDER;
     let scale = two_to(half);
-    p.mul_add(scale, scale) * two_to(k - half)
+    exp_m1_reduced(r).mul_add(scale, scale) * two_to(k - half)
 }
 
 /// exp(x) − 1, accurate near 0.
 #[inline(always)]
 pub fn exp_m1(x: f64) -> f64 {
-    let (k, p) = exp_parts(x, -40.0);
-    let half_scale = two_to(k - 1.0);
+    finish_exp_m1(start_exp(x))
+}
+
+#[inline(always)]
+pub(crate) fn finish_exp_m1([k, r]: [f64; 2]) -> f64 {
+    let (p, half_scale) = (exp_m1_reduced(r), two_to(if k > -60.0 { k } else { -60.0 } - 1.0));
     let value = 2.0 * p.mul_add(half_scale, half_scale - 0.5);
     if k == 0.0 { p } else { value }
 }
 
-/// [`exp`] and [`exp_m1`] of one number, to the same bits, for little more than the cost of one.
+/// Up to this size of x, exp x and its power of two are normal numbers.
+pub(crate) const MODERATE: f64 = 700.0;
+
+/// [`finish_exp`] and [`finish_exp_m1`] within ±[`MODERATE`], where one factor gives the same bits.
 #[inline(always)]
-pub fn exp_and_exp_m1(x: f64) -> (f64, f64) {
-    let (k, p) = exp_parts(x, -746.0);
-    let half = k.mul_add(0.5, ROUNDER) - ROUNDER;
-    let (scale, half_scale) = (two_to(half), two_to(if k < -60.0 { -61.0 } else { k - 1.0 }));
-    let less_one = 2.0 * p.mul_add(half_scale, half_scale - 0.5);
-    (p.mul_add(scale, scale) * two_to(k - half), if k == 0.0 { p } else { less_one })
+pub(crate) fn finish_moderate_exp([k, r]: [f64; 2]) -> (f64, f64) {
+    let (p, scale) = (exp_m1_reduced(r), two_to(k));
+    (p.mul_add(scale, scale), p.mul_add(scale, scale - 1.0))
 }
 
 /// From here up, the asymptotic series of ln Γ and its derivatives reach full precision.

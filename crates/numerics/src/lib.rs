@@ -7,7 +7,7 @@
 //! | --- | --- |
 //! | [`math`], [`special`] | functions of one number |
 //! | [`vector`], [`stats`] | functions of a slice |
-//! | [`simd`], [`lane`] | writing a vector kernel of your own |
+//! | [`simd`], [`lane`], [`staged`] | writing a vector kernel of your own |
 //! | [`quadrature`], [`roots`] | integrals and roots in one variable |
 //!
 //! ```
@@ -29,6 +29,7 @@ pub mod roots;
 mod samples;
 pub mod simd;
 pub mod special;
+pub mod staged;
 pub mod stats;
 pub mod vector;
 

@@ -4,8 +4,8 @@ mod special;
 
 use numerics::{
     lane, math,
-    simd::{Level, with_level},
-    stats, vector,
+    simd::{Level, vectorized, with_level},
+    staged, stats, vector,
 };
 use rand_chacha::{
     ChaCha8Rng,
@@ -52,10 +52,34 @@ fn elementary_kernels_are_within_two_ulps_and_equal_on_every_level() {
 }
 
 #[test]
-fn the_pair_of_exponentials_has_the_bits_of_each() {
-    for x in arguments() {
-        let (exp, exp_m1) = lane::exp_and_exp_m1(x);
-        assert_eq!((ulps_apart(exp, lane::exp(x)), ulps_apart(exp_m1, lane::exp_m1(x))), (0, 0), "{x}");
+fn staged_functions_have_the_bits_of_the_plain_ones() {
+    let mut x = arguments();
+    x.extend([-0.0, -700.0, 700.0, -40.0, -41.6, 36.7, 37.5]);
+    // In order, most pieces hold only moderate values; as drawn, hardly any of the large ones do.
+    let mut ordered = x.clone();
+    ordered.sort_by(f64::total_cmp);
+    let pieces = x.chunks(1).chain(x.chunks(200)).chain(ordered.chunks(131));
+    for (x, level) in pieces.flat_map(|x| Level::available().map(move |level| (x, level))) {
+        let mut found = [(); 5].map(|()| vec![0.0; x.len()]);
+        let [ln, ln_1p, exp, paired, complement] = &mut found;
+        with_level(level, || {
+            vectorized(
+                #[inline(always)]
+                || {
+                    staged::ln(x, ln);
+                    staged::ln_1p(x, ln_1p);
+                    staged::exp(x, exp);
+                    staged::exp_and_complement(x, paired, complement);
+                },
+            );
+        });
+        for (i, &x) in x.iter().enumerate() {
+            let expected = [lane::ln(x), lane::ln_1p(x), lane::exp(x), lane::exp(x), -lane::exp_m1(x)];
+            for (found, expected) in found.iter().map(|values| values[i]).zip(expected) {
+                let is_same = found.to_bits() == expected.to_bits() || (found.is_nan() && expected.is_nan());
+                assert!(is_same, "{found:e} for {expected:e} at {x:e} on {level}");
+            }
+        }
     }
 }
 

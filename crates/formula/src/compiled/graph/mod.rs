@@ -15,7 +15,7 @@ use std::{
 
 pub(super) use derivative::{Derivatives, multi_indices};
 pub(super) use lower::lower;
-pub(super) use operation::{Binary, Unary, ln_complement};
+pub(super) use operation::{Binary, Unary, ln_complement, lost_by_rounding};
 pub(super) use range::Range;
 
 use super::source::{Query, Source};

@@ -67,7 +67,13 @@ pub(in crate::compiled) enum Binary {
 /// ln q, where p = 1 − q is known to more digits than q can hold.
 #[inline(always)]
 pub(in crate::compiled) fn ln_complement(q: f64, p: f64) -> f64 {
-    lane::ln(q) + if p.abs() < 0.5 { (1.0 - q) - p } else { 0.0 }
+    lane::ln(q) + lost_by_rounding(q, p)
+}
+
+/// What [`ln_complement`] adds to the logarithm of q.
+#[inline(always)]
+pub(in crate::compiled) fn lost_by_rounding(q: f64, p: f64) -> f64 {
+    if p.abs() < 0.5 { (1.0 - q) - p } else { 0.0 }
 }
 
 impl Unary {

@@ -5,11 +5,12 @@ use std::mem::take;
 use numerics::{
     lane,
     simd::LANES,
+    staged,
     vector::{sum_by, sum_ln_by, sum_pairs_by},
 };
 
 use super::{Memory, PADDING, Slot, Step, Sum, lanes};
-use crate::compiled::graph::{Binary, Unary, ln_complement};
+use crate::compiled::graph::{Binary, Unary, ln_complement, lost_by_rounding};
 
 /// A running product leaves each logarithm an absolute error of 2⁻⁵³. Where their mean size is below
 /// this, that is too large a share, and they are taken one by one.
@@ -79,7 +80,7 @@ impl Memory {
             Step::ExpPair { complement, a, .. } => {
                 let (offset, mut other) =
                     (self.offset(complement, start), take(&mut self.buffers[complement]));
-                exp_pair(out, &mut other[offset..][..padded], self.read(a, start, padded));
+                staged::exp_and_complement(self.read(a, start, padded), out, &mut other[offset..][..padded]);
                 self.buffers[complement] = other;
             }
             Step::Splat { scalar, .. } if self.width > 1 => out.as_chunks_mut().0.fill(self.lanes(scalar)),
@@ -128,6 +129,9 @@ pub(super) fn unary(op: Unary, out: &mut [f64], a: &[f64]) {
         ($($name:ident)*) => {
             match op {
                 $(Unary::$name => return map(out, a, inlined!(|x| Unary::$name.apply(x))),)*
+                Unary::Exp => return staged::exp(a, out),
+                Unary::Ln => return staged::ln(a, out),
+                Unary::Ln1p => return staged::ln_1p(a, out),
                 Unary::LnGamma => map(out, a, inlined!(|x| lane::ln_gamma(x))),
                 Unary::Polygamma(0) => map(out, a, inlined!(|x| lane::digamma_trigamma(x).0)),
                 Unary::Polygamma(1) => map(out, a, inlined!(|x| lane::digamma_trigamma(x).1)),
@@ -135,7 +139,7 @@ pub(super) fn unary(op: Unary, out: &mut [f64], a: &[f64]) {
             }
         };
     }
-    kernels!(Neg Recip Sqrt Abs Sign Floor Exp Ln Ln1p OneMinusExp);
+    kernels!(Neg Recip Sqrt Abs Sign Floor OneMinusExp);
     // The gamma functions' kernels are for positive arguments.
     if a.iter().fold(false, |any, &x| any | (x <= 0.0)) {
         for (out, &x) in out.iter_mut().zip(a).filter(|(_, x)| **x <= 0.0) {
@@ -153,6 +157,13 @@ pub(super) fn binary(op: Binary, out: &mut [f64], a: Operand<'_>, b: Operand<'_>
                 Binary::Pow | Binary::Atan2 => zip(out, a, b, |a, b| op.fold(a, b)),
             }
         };
+    }
+    if let (Binary::LnComplement, Operand::Rows(q), Operand::Rows(p)) = (op, a, b) {
+        staged::ln(q, out);
+        for (out, (&q, &p)) in out.iter_mut().zip(q.iter().zip(p)) {
+            *out += lost_by_rounding(q, p);
+        }
+        return;
     }
     kernels!(Add Sub Mul Div Gate Min Max Less LessEqual Equal LnComplement);
 }
@@ -178,14 +189,6 @@ fn zip_rows(out: &mut [f64], a: &[f64], b: &[f64], f: impl Fn(f64, f64) -> f64) 
 pub(super) fn select(out: &mut [f64], test: &[f64], yes: &[f64], no: &[f64]) {
     for ((out, &test), (&yes, &no)) in out.iter_mut().zip(test).zip(yes.iter().zip(no)) {
         *out = if test != 0.0 { yes } else { no };
-    }
-}
-
-#[inline(always)]
-fn exp_pair(exp: &mut [f64], complement: &mut [f64], a: &[f64]) {
-    for ((exp, complement), &x) in exp.iter_mut().zip(complement).zip(a) {
-        let pair = lane::exp_and_exp_m1(x);
-        (*exp, *complement) = (pair.0, -pair.1);
     }
 }
 
