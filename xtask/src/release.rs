@@ -27,7 +27,8 @@ pub fn check() -> io::Result<ExitStatus> {
     let outside = env::temp_dir().join(format!("study-release-{}", process::id()));
     fs::create_dir(&outside)?;
     let url = format!("file://{}", root().display());
-    let checked = depend(&outside, &url).and_then(|()| package()).and_then(|()| install(&outside, &url));
+    let checked =
+        depend(&outside, &url).and_then(|()| package(&outside)).and_then(|()| install(&outside, &url));
     fs::remove_dir_all(&outside)?;
     checked.map(|()| ExitStatus::default())
 }
@@ -68,8 +69,10 @@ fn depend(outside: &Path, url: &str) -> io::Result<()> {
     Ok(())
 }
 
-fn package() -> io::Result<()> {
-    run(cargo(&["package", "--workspace", "--locked", "--quiet"]).current_dir(root()))?;
+/// Cargo never rebuilds a packaged crate of the same version, so an old target folder would check old code.
+fn package(outside: &Path) -> io::Result<()> {
+    let mut command = cargo(&["package", "--workspace", "--locked", "--quiet", "--target-dir"]);
+    run(command.arg(outside.join("packages")).current_dir(root()))?;
     println!("ok: every crate packages");
     Ok(())
 }
