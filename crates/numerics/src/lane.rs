@@ -178,7 +178,9 @@ pub fn exp_m1(x: f64) -> f64 {
 
 #[inline(always)]
 pub(crate) fn finish_exp_m1([k, r]: [f64; 2]) -> f64 {
-    let (p, half_scale) = (exp_m1_reduced(r), two_to(if k > -60.0 { k } else { -60.0 } - 1.0));
+    // Below 2⁻⁶⁰ the result is −1 whatever k is, and `two_to` has a lowest power.
+    let power = if k > -60.0 { k } else { -60.0 };
+    let (p, half_scale) = (exp_m1_reduced(r), two_to(power - 1.0));
     let value = 2.0 * p.mul_add(half_scale, half_scale - 0.5);
     if k == 0.0 { p } else { value }
 }

@@ -32,6 +32,7 @@ fn in_two_loops<const K: usize>(
     for (&x, out) in rest.iter().zip(out_rest) {
         *out = finish(x, start(x));
     }
+    // A short slice is spared the clearing of `parts`.
     if runs.is_empty() {
         return;
     }
