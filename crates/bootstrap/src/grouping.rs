@@ -18,6 +18,16 @@ pub enum Grouping {
     Columns,
 }
 
+impl std::fmt::Display for Grouping {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Rows => f.write_str("rows"),
+            Self::Strata(column) => write!(f, "rows within the strata of column {column}"),
+            Self::Columns => f.write_str("each column by itself"),
+        }
+    }
+}
+
 /// Columns whose rows move together.
 #[derive(Clone, Debug)]
 pub(crate) struct Block {

@@ -111,6 +111,14 @@ pub enum QuantileRule {
 }
 
 impl QuantileRule {
+    /// Its name in a scenario.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Interpolated => "interpolated",
+            Self::EfronTibshirani => "efron-tibshirani",
+        }
+    }
+
     /// The quantiles of at least two `values`, which are reordered.
     pub(crate) fn quantiles(self, values: &mut [f64], levels: Probabilities) -> Found {
         let slots = values.len() as f64 + 1.0;

@@ -69,6 +69,18 @@ impl Bandwidth {
     }
 }
 
+/// Writes what [`from_str`](Self::from_str) reads.
+impl std::fmt::Display for Bandwidth {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Bandwidth::Silverman => f.write_str("silverman"),
+            Bandwidth::SheatherJones => f.write_str("sheather-jones"),
+            Bandwidth::CrossValidation => f.write_str("cross-validation"),
+            Bandwidth::Fixed(bandwidth) => bandwidth.fmt(f),
+        }
+    }
+}
+
 impl FromStr for Bandwidth {
     type Err = Error;
 

@@ -24,6 +24,7 @@ mod analysis;
 mod evaluate;
 mod input;
 mod jobs;
+mod key;
 pub mod limits;
 pub mod output;
 mod posterior;
@@ -43,3 +44,6 @@ pub use self::{
 
 /// Raised whenever the same scenario and seed would give other draws.
 pub const STREAM_VERSION: u32 = 1;
+
+/// Raised whenever the same draws would give other records than in the last release, if only in a last bit.
+pub const RESULTS_VERSION: u32 = 2;

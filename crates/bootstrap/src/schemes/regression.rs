@@ -164,6 +164,15 @@ pub enum Multiplier {
 }
 
 impl Multiplier {
+    /// Its name in a scenario.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Rademacher => "rademacher",
+            Self::Mammen => "mammen",
+            Self::Normal => "normal",
+        }
+    }
+
     fn fill(self, rng: &mut dyn Rng, out: &mut [f64]) {
         match self {
             Multiplier::Rademacher => {

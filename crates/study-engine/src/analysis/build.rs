@@ -7,13 +7,20 @@ use super::{
     Analysis, Estimands, Fit, Outline, Record, Step,
     cautions::Case,
     group::{Group, Member},
+    keys,
     method::{EstimatorKind, IntervalKind, Method, Resampled, Se},
     pivot,
     procedure::Procedure,
     recipe::{Recipe, Source},
     view::View,
 };
-use crate::{Problem, Problems, Scenario, input::Formula, posterior::Bayes, scenario::ModelSpec};
+use crate::{
+    Problem, Problems, Scenario,
+    input::Formula,
+    key::{Keyed, join},
+    posterior::Bayes,
+    scenario::ModelSpec,
+};
 
 /// The cell that methods are compiled for.
 pub(crate) struct Setting<'a> {
@@ -70,13 +77,13 @@ impl Analysis {
         };
         let procedure = Procedure::new(method, recipe.as_ref(), level, &scope)?;
         let fit = recipe.as_ref().map(|recipe| self.share_fit(recipe));
-        let mut key = key_of(method, recipe.as_ref(), &procedure, &scope);
+        let mut key = keys::of_method(method, recipe.as_ref(), &procedure, &scope);
         let mut effort = if procedure.jackknife.is_some() { setting.rows as u64 } else { 1 };
         let mut resampling = None;
         if let Some(recipe) = recipe.as_ref().filter(|_| method.resamples()) {
             let (group, member) =
                 self.share_resamples(method, recipe, model.as_ref(), &procedure, setting)?;
-            key += &format!(" | {} | {}", self.groups[group].key, self.groups[group].members[member].key);
+            key += &join(&[&self.groups[group].key, &self.groups[group].members[member].key]);
             effort += self.groups[group].resamples as u64;
             resampling = Some((group, member));
         }
@@ -135,7 +142,7 @@ impl Analysis {
     ) -> Result<(usize, usize), Problems> {
         let spec = &method.bootstrap;
         let plan = spec.plan(model.map(|compiled| &compiled.model), setting.scope, &method.node.place)?;
-        let mut key = format!("{} {}", self.views[recipe.view].key, plan.key());
+        let mut key = join(&[&self.views[recipe.view].key, &plan]);
         let mut generator = None;
         if let Some(model) = model.filter(|_| plan.kind.needs_fit()) {
             if model.view != recipe.view {
@@ -162,7 +169,8 @@ impl Analysis {
         // A formula for the standard error may name the level, so methods share one only at the same level.
         let level = matches!(se, Some(Se::Formula(_)))
             .then_some(setting.scenario.level(&method.node, setting.scope)?);
-        let (key, fit) = (format!("{} {se:?} {inner} {level:?}", recipe.key), self.share_fit(recipe));
+        let key = join(&[&recipe.key, &se, &inner, &level]);
+        let fit = self.share_fit(recipe);
         let make = || {
             let estimator = match se {
                 Some(se) => pivot::with_errors(recipe, se, &plan, inner, setting.streams),
@@ -189,11 +197,11 @@ impl Compiled<'_> {
         if let Some(Err(error)) = optimizer.map(|optimizer| optimizer.check(parameters.len(), true)) {
             return Err(method.place("optimizer").problem(error.to_string()).into());
         }
-        let mut key = format!("{kind:?} {optimizer:?} {}", self.spec.key());
+        let mut key = join(&[&kind, &optimizer.map(optim::Method::name), self.spec]);
         let mut names: Vec<String> = parameters.iter().map(|&name| name.to_owned()).collect();
         let mut plug_ins = Vec::new();
         for (name, text, function) in setting.estimands.plug_ins(setting.scope, &parameters)? {
-            key += &format!(" {name:?}={text:?}");
+            key += &join(&[&name, &text]);
             names.push(name);
             plug_ins.push(function);
         }
@@ -232,34 +240,9 @@ fn formula_recipe(
     let any_size = compile(&any_size).unwrap_or_else(|_| statistic.clone());
     let names = vec![setting.estimands.of_formula(&method.node, estimate, setting.scope)?];
     Ok(Recipe {
-        key: with_constants(estimate, scope),
+        key: keys::of_formula(estimate, scope),
         names,
         view: 0,
         source: Source::Formula { statistic, any_size },
     })
-}
-
-/// A formula with the values of its constants, some of which (`level`, an estimand) are not the cell's.
-fn with_constants(formula: &Formula, scope: &Scope) -> String {
-    let expr = scope.expand(&formula.expr).unwrap_or_else(|_| formula.expr.clone());
-    let constants = expr.names().into_iter().filter_map(|name| match scope.lookup(name) {
-        Some(Binding::Constant(value)) => Some(value),
-        _ => None,
-    });
-    format!("{:?}{:?}", expr.to_string(), constants.collect::<Vec<_>>())
-}
-
-/// The part of a method's key that does not concern its resamples.
-fn key_of(method: &Method, recipe: Option<&Recipe>, procedure: &Procedure, scope: &Scope) -> String {
-    let Procedure { correction, se, needs_se, interval, tails, rule, reports_estimates, .. } = procedure;
-    let formulas: Vec<String> =
-        method.later_formulas().map(|formula| with_constants(formula, scope)).collect();
-    let tails = interval.as_ref().map(|_| tails);
-    let test = method.p_value.as_ref().map(|_| method.bootstrap.resamples(scope).ok());
-    let units = procedure.jackknife.as_ref().map(|_| method.bootstrap.ungrouped());
-    let estimator = recipe.map(|recipe| &recipe.key);
-    format!(
-        "{estimator:?} {reports_estimates} {correction:?} {se:?} {needs_se} {interval:?} {tails:?} {rule:?} \
-         {test:?} {units:?} {formulas:?}"
-    )
 }

@@ -8,6 +8,7 @@ mod cautions;
 mod describe;
 mod estimands;
 mod group;
+mod keys;
 mod likelihood;
 mod method;
 mod p_value;

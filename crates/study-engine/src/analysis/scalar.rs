@@ -1,15 +1,12 @@
 //! A compiled formula that gives one number.
 
-use std::fmt;
-
 use formula::{Program, Scope};
 use inference::Failure;
 use numerics::Sample;
 use prng::Streams;
 
-use crate::{Problem, input::Formula};
+use crate::{Problem, input::Formula, key::Keyed};
 
-/// Its `Debug` form is the formula's text, so that it can be part of a key.
 #[derive(Clone)]
 pub(crate) struct Scalar {
     program: Program,
@@ -45,9 +42,10 @@ impl Scalar {
     }
 }
 
-impl fmt::Debug for Scalar {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.text.fmt(f)
+impl Keyed for Scalar {
+    fn key(&self) -> String {
+        let Self { text, program: _ } = self;
+        text.clone()
     }
 }
 

@@ -13,6 +13,7 @@ use super::{method::EstimatorKind, scalar::Scalar};
 use crate::{
     Problem, Problems,
     input::{Fields, Formula, Node, Place, nearest},
+    key::{Keyed, join},
     limits,
 };
 
@@ -96,15 +97,10 @@ impl BootstrapSpec {
         let scheme =
             |node: &Node| node.choice("scheme", &SchemeKind::ALL).map(|kind| (kind, node.place.clone()));
         let column = |node: &Node| node.text().map(|name| Formula::name(name.trim_matches('`'), &node.place));
-        let multipliers = [
-            ("rademacher", Multiplier::Rademacher),
-            ("mammen", Multiplier::Mammen),
-            ("normal", Multiplier::Normal),
-        ];
-        let rules = [
-            ("interpolated", QuantileRule::Interpolated),
-            ("efron-tibshirani", QuantileRule::EfronTibshirani),
-        ];
+        let multipliers =
+            [Multiplier::Rademacher, Multiplier::Mammen, Multiplier::Normal].map(|law| (law.name(), law));
+        let rules =
+            [QuantileRule::Interpolated, QuantileRule::EfronTibshirani].map(|rule| (rule.name(), rule));
         let spec = Self {
             scheme: fields.read("scheme", scheme).or(self.scheme),
             resamples: fields.read("resamples", Formula::read).or(self.resamples),
@@ -221,13 +217,28 @@ pub(crate) struct Plan {
     model: Option<ModelFormula>,
 }
 
-impl Plan {
-    /// The same text for plans that draw the same resamples from the same fit.
-    pub fn key(&self) -> String {
-        let Self { kind, resamples, grouping, bandwidth, multiplier, .. } = self;
-        format!("{kind:?} {resamples} {grouping:?} {bandwidth:?} {multiplier:?} {:?}", self.response())
-    }
+/// The same text for plans that draw the same resamples from the same fit.
+impl Keyed for Plan {
+    fn key(&self) -> String {
+        // Where the resamples depend on more of the model than its response, the fit's key is added to this.
+        let Self { kind, resamples, grouping, bandwidth, multiplier, model: _ } = self;
+        let bandwidth = match bandwidth {
+            Width::Rule(rule) => rule.to_string(),
+            Width::Formula(formula) => join(&[formula]),
+        };
 
+        join(&[
+            &kind.name(),
+            resamples,
+            &grouping.to_string(),
+            &bandwidth,
+            &multiplier.name(),
+            &self.response(),
+        ])
+    }
+}
+
+impl Plan {
     fn response(&self) -> Option<usize> {
         self.model.as_ref().and_then(ModelFormula::response_column)
     }

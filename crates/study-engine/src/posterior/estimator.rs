@@ -11,6 +11,7 @@ use super::{Bayes, Lengths, LengthsSpec, SamplerKind, describe_priors};
 use crate::{
     Problem, Problems,
     input::{Fields, Node, Place},
+    key::{Keyed, join},
     limits,
     scenario::ModelSpec,
 };
@@ -118,11 +119,6 @@ impl Posterior {
         &self.bayes.model
     }
 
-    /// The same text for the same priors and the same sampling.
-    pub fn key(&self) -> String {
-        format!("{} {:?} {:?}", self.bayes.key, self.sampler, self.lengths)
-    }
-
     /// The posterior standard deviation, for the last sample.
     pub fn sd(&self, output: usize) -> f64 {
         stats::sd(&self.draws[output])
@@ -169,6 +165,16 @@ impl Posterior {
             }
         }
         Err(Failure::NotMixed)
+    }
+}
+
+/// The same text for the same priors and the same sampling.
+impl Keyed for Posterior {
+    fn key(&self) -> String {
+        // The model and the plug-ins are in the estimator's key, and the streams follow from the cell's.
+        let Self { bayes, sampler, lengths, plug_ins: _, streams: _, draws: _ } = self;
+        let Lengths { chains, draws, warmup, thin } = lengths;
+        join(&[&bayes.key, &sampler.map(SamplerKind::name), chains, draws, warmup, thin])
     }
 }
 

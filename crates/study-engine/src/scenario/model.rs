@@ -5,6 +5,7 @@ use formula::{Expr, ModelFormula, ModelOptions, Part, Scope, Setting};
 use crate::{
     Problem, Problems,
     input::{Entry, Fields, Formula, Node, Place, Value},
+    key::{Keyed, join},
     output::list,
 };
 
@@ -56,6 +57,16 @@ impl ParameterSpec {
             known: self.known.or(defaults.known),
             ..self
         }
+    }
+
+    /// `None` if it sets nothing that changes the likelihood or the search.
+    fn key(&self) -> Option<String> {
+        // A prior is in the key of a posterior, so that the other methods keep their records when it changes.
+        let Self { name, lower, upper, start, known, prior: _, place: _ } = self;
+        let known = known.clone().flatten();
+
+        let sets_something = [lower, upper, start, &known].iter().any(|setting| setting.is_some());
+        sets_something.then(|| join(&[name, lower, upper, start, &known]))
     }
 
     fn setting(&self, scope: &Scope) -> Result<Setting, Problem> {
@@ -174,18 +185,13 @@ impl ModelSpec {
         );
         Err(self.law.name_place(first).problem(format!("the data cannot identify {all}")).help(help))
     }
+}
 
-    /// The same text for models that are the same within a cell.
-    pub fn key(&self) -> String {
-        let mut key =
-            format!("{} ~ {} {:?}", self.response, self.law, self.censored.as_ref().map(Formula::to_string));
-        for ParameterSpec { name, lower, upper, start, known, .. } in &self.parameters {
-            let known = known.clone().flatten();
-            let settings = [lower, upper, start, &known].map(|f| f.as_ref().map(Formula::to_string));
-            if settings.iter().any(Option::is_some) {
-                key += &format!(" {name:?}{settings:?}");
-            }
-        }
-        key
+/// The same text for models that are the same within a cell.
+impl Keyed for ModelSpec {
+    fn key(&self) -> String {
+        let Self { response, law, censored, parameters } = self;
+        let settings: Vec<String> = parameters.iter().filter_map(ParameterSpec::key).collect();
+        join(&[response, law, censored, &settings])
     }
 }

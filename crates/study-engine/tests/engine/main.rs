@@ -12,6 +12,7 @@ mod optimize;
 mod own_distributions;
 mod posterior;
 mod real_data;
+mod records;
 mod released;
 mod reproducibility;
 mod sample;

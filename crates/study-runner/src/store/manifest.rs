@@ -9,7 +9,7 @@ use std::{
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use serde_json::Value;
-use study_engine::{Files, Key, Problem, STREAM_VERSION, Simulation, Source, Study};
+use study_engine::{Files, Key, Problem, RESULTS_VERSION, STREAM_VERSION, Simulation, Source, Study};
 use xxhash_rust::xxh3::Xxh3;
 
 use super::{FileStore, directory};
@@ -24,6 +24,8 @@ pub struct Manifest {
     format_version: u32,
     program_version: String,
     pub stream_version: u32,
+    #[serde(default = "first_results_version")]
+    pub results_version: u32,
     /// What messages call the scenario.
     name: String,
     pub scenario: String,
@@ -36,6 +38,11 @@ pub struct Manifest {
     /// For each cell, for each method. They are kept because a later version may derive others.
     keys: Vec<String>,
     checksum: String,
+}
+
+/// The first release did not write its version of the results.
+fn first_results_version() -> u32 {
+    1
 }
 
 fn path(folder: &Path) -> PathBuf {
@@ -91,6 +98,7 @@ impl Manifest {
             format_version: FORMAT_VERSION,
             program_version: env!("CARGO_PKG_VERSION").to_owned(),
             stream_version: STREAM_VERSION,
+            results_version: RESULTS_VERSION,
             name: study.scenario().source().name().to_owned(),
             scenario: study.scenario().source().text().to_owned(),
             overrides: study.overrides().to_vec(),
@@ -165,6 +173,10 @@ impl Manifest {
         Ok(FileStore::new(keys(study).zip(stored).collect::<HashMap<_, _>>()))
     }
 
+    fn versions(&self) -> (&str, u32, u32) {
+        (&self.program_version, self.stream_version, self.results_version)
+    }
+
     /// What would give `other` other numbers, if anything would.
     pub fn difference(&self, other: &Self) -> Option<String> {
         let names = [self, other].into_iter().filter_map(|manifest| manifest.resolved.as_object()).flatten();
@@ -175,9 +187,7 @@ impl Manifest {
         match names.map(|(name, _)| name).find(differs) {
             Some(name) => Some(format!("`{name}`")),
             None if self.keys == other.keys => None,
-            None if (&self.program_version, self.stream_version)
-                == (&other.program_version, other.stream_version) =>
-            {
+            None if self.versions() == other.versions() => {
                 Some("the order of their cells, columns or methods".to_owned())
             }
             None => Some("the version of `study` that ran them".to_owned()),

@@ -61,6 +61,7 @@ fn the_stored_results_give_their_committed_summaries() {
     assert_summary(&scratch, "finished", "finished/summary.csv");
     scratch.ok(&["merge", "unfinished", "finished", "--out", "merged"]);
     assert_summary(&scratch, "merged", "finished/summary.csv");
+    assert_eq!(scratch.json("merged/run.json")["results_version"], 1);
     assert_mentions(&scratch.ok(&["report", "unfinished"]).out, &["PARTIAL"]);
     assert_summary(&scratch, "unfinished", "unfinished.csv");
     assert_eq!(scratch.json("unfinished/run.json")["partial"], true);
@@ -83,7 +84,7 @@ fn a_report_follows_the_stored_keys_and_not_the_programs() {
     assert_eq!(scratch.json("finished/run.json")["stream_version"], 0);
 }
 
-/// If this fails, the draws or the fits have changed under the same keys: raise `STREAM_VERSION`.
+/// If this fails, the draws or the fits have changed under the same keys: raise `RESULTS_VERSION`.
 #[test]
 fn the_unfinished_run_ends_as_a_new_one() {
     let scratch = scratch("fixtures-resume");

@@ -8,6 +8,7 @@ use prng::Streams;
 use crate::{
     Problem, Problems, Scenario,
     input::{Entry, Fields, Formula, Node, Place},
+    key::{Keyed, join},
     limits,
     scenario::Cell,
 };
@@ -56,6 +57,14 @@ impl Column {
     }
 }
 
+/// The same text for columns that are the same within a cell.
+impl Keyed for Columns {
+    fn key(&self) -> String {
+        let key = |Column { name, draw, rows, fixed, place: _ }: &Column| join(&[name, draw, rows, fixed]);
+        self.0.iter().map(key).collect()
+    }
+}
+
 impl Columns {
     pub fn read(node: &Node) -> Result<Self, Problems> {
         let entries =
@@ -78,14 +87,6 @@ impl Columns {
             column.draw.expr.as_call().is_some_and(|call| call.name.starts_with(char::is_uppercase));
         let is_distribution = is_capitalised || !matches!(scope.distribution(&column.draw.expr), Ok(None));
         is_distribution.then(|| [Formula::name(&column.name, &column.place), column.draw.clone()])
-    }
-
-    /// The same text for columns that are the same within a cell.
-    pub fn key(&self) -> String {
-        let part = |c: &Column| {
-            format!("{:?}={}{:?}{};", c.name, c.draw, c.rows.as_ref().map(Formula::to_string), c.fixed)
-        };
-        self.0.iter().map(part).collect()
     }
 
     pub fn describe(&self) -> impl ExactSizeIterator<Item = String> {

@@ -5,8 +5,9 @@ use inference::Tails;
 
 use super::{Key, columns::Columns, columns::Source, precision::Precision};
 use crate::{
-    Problems, STREAM_VERSION, Scenario,
+    Problems, RESULTS_VERSION, STREAM_VERSION, Scenario,
     analysis::{Analysis, Estimands, Method, Outline, Setting},
+    key::join,
     limits,
     output::curves::spread,
     scenario::Cell,
@@ -109,7 +110,6 @@ impl Plan {
             (Some(&(_, truth)), _) | (_, Some(Binding::Constant(truth))) => Some(truth),
             _ => None,
         };
-        let data = format!("{} {}", cell.identity(), self.columns.key());
         let mut all = Vec::new();
         for (index, method) in self.methods.iter().enumerate() {
             if let Some(model) = &method.model {
@@ -124,14 +124,8 @@ impl Plan {
                 check_identified(method, index, &mut source, &mut analysis)?;
             }
             let Outline { key, estimands, level, tails, effort, cautions } = analysis.outline(index);
-            let text = format!("{data} {key}");
-            let families = scenario.distributions_behind(&text);
-            let (seed, generator) = (scenario.seed(), scenario.generator().name());
             all.push(Series {
-                key: Key::of(&format!(
-                    "{STREAM_VERSION} {seed} {generator} {} {text} {families}",
-                    self.redraws_failures
-                )),
+                key: self.key(scenario, cell, key),
                 truths: estimands.iter().map(truth).collect(),
                 estimands: estimands.clone(),
                 level: *level,
@@ -141,6 +135,32 @@ impl Plan {
             });
         }
         Ok(all)
+    }
+
+    /// The key of the records in `cell` of a method whose own key is `method`.
+    fn key(&self, scenario: &Scenario, cell: &Cell<'_>, method: &str) -> Key {
+        let Self {
+            redraws_failures,
+            columns,
+            // These say how many replications there are, and not what is in one.
+            replications: _,
+            precision: _,
+            // What a method takes from these is in its own key.
+            estimands: _,
+            methods: _,
+            cells: _,
+        } = self;
+        let formulas = join(&[&cell.identity(), columns, &method]);
+
+        Key::of(&join(&[
+            &STREAM_VERSION,
+            &RESULTS_VERSION,
+            &scenario.seed(),
+            &scenario.generator().name(),
+            redraws_failures,
+            &formulas,
+            &scenario.distributions_behind(&formulas),
+        ]))
     }
 
     /// The work in one replication of `methods`, in the unit of a [`Progress`](crate::Progress).
