@@ -23,7 +23,12 @@ const NUMERICAL_CRATES: [&str; 10] = [
     "formula",
 ];
 
+/// The commit whose public interfaces the numerical crates must keep.
+const LAST_RELEASE: &str = "0ac5f68";
+
 pub fn check() -> io::Result<ExitStatus> {
+    keep_interfaces()?;
+
     let outside = env::temp_dir().join(format!("study-release-{}", process::id()));
     fs::create_dir(&outside)?;
     let url = format!("file://{}", root().display());
@@ -39,6 +44,20 @@ fn require(holds: bool, otherwise: impl Into<String>) -> io::Result<()> {
 
 fn run(command: &mut Command) -> io::Result<()> {
     require(command.status()?.success(), format!("{command:?} failed"))
+}
+
+/// No numerical crate has lost or changed anything that was public in the last release.
+fn keep_interfaces() -> io::Result<()> {
+    let is_installed = cargo(&["semver-checks", "--version"]).output()?.status.success();
+    require(is_installed, "this needs `cargo install --locked cargo-semver-checks`")?;
+
+    // Without the type, a higher version of a crate below 1.0 would be allowed to break anything.
+    let mut command = cargo(&["semver-checks", "--release-type", "minor", "--baseline-rev", LAST_RELEASE]);
+    command.args(NUMERICAL_CRATES.into_iter().flat_map(|name| ["--package", name]));
+    run(command.current_dir(root()))?;
+
+    println!("ok: the numerical crates keep the interfaces of {LAST_RELEASE}");
+    Ok(())
 }
 
 /// The first example of a crate's front page as a program, with the lines that rustdoc hides.
