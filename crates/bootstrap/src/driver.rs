@@ -20,7 +20,8 @@ pub struct Replicates {
 }
 
 impl Replicates {
-    /// [`Failure::TooManyRedraws`] if the estimator failed on every attempt at some resample.
+    /// [`Failure::TooManyRedraws`] if the estimator failed on every attempt at some resample, and
+    /// [`Failure::Interrupted`] if it ever gave that reason.
     pub fn status(&self) -> Result<(), Failure> {
         self.failure.map_or(Ok(()), Err)
     }
@@ -66,8 +67,8 @@ impl Replicates {
 ///
 /// A resample on which an estimator fails, or gives a value that is not finite, is redrawn for that estimator
 /// alone, from a stream keyed by the resample and the attempt. So an estimator's replicates do not depend on
-/// which others share the run. A driver allocates only until its buffers have grown, and keeps nothing else
-/// from one run to the next.
+/// which others share the run. An estimator can end its run by failing with [`Failure::Interrupted`]. A driver
+/// allocates only until its buffers have grown, and keeps nothing else from one run to the next.
 ///
 /// ```
 /// use bootstrap::{Driver, Nonparametric, Replicated, Replicates, Scheme, Statistic};
@@ -184,6 +185,7 @@ impl Driver {
         for (resample, result) in (first..).zip(results.each()) {
             let outputs = match result {
                 Ok(outputs) => outputs,
+                Err(Failure::Interrupted) => return Err(Failure::Interrupted),
                 Err(_) => self.spare.redraw(source, resample, estimator, &mut replicates.redraws)?,
             };
             replicates.store(resample, width, outputs);
@@ -220,8 +222,10 @@ impl Spare {
         for attempt in 0..self.max_attempts {
             *redraws += 1;
             source.scheme.resample(&mut streams.stream(attempt as u64), 1, &mut self.sample);
-            if estimator.estimate(self.sample.get(0), &mut self.outputs).and(finite(&self.outputs)).is_ok() {
-                return Ok(&self.outputs);
+            match estimator.estimate(self.sample.get(0), &mut self.outputs).and(finite(&self.outputs)) {
+                Ok(()) => return Ok(&self.outputs),
+                Err(Failure::Interrupted) => return Err(Failure::Interrupted),
+                Err(_) => {}
             }
         }
         Err(Failure::TooManyRedraws)

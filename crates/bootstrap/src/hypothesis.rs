@@ -41,6 +41,7 @@ const TIE: f64 = 100.0 * f64::EPSILON;
 pub struct ResamplingTest {
     resamples: usize,
     alternative: Alternative,
+    checkpoint: fn() -> Result<(), Failure>,
     /// The data as the null hypothesis has them.
     null: Vec<f64>,
     batch: Vec<f64>,
@@ -49,7 +50,15 @@ pub struct ResamplingTest {
 impl ResamplingTest {
     /// Two-sided tests from `resamples` resamples.
     pub fn new(resamples: usize) -> Self {
-        Self { resamples, alternative: Alternative::default(), null: Vec::new(), batch: Vec::new() }
+        let alternative = Alternative::default();
+        Self { resamples, alternative, checkpoint: || Ok(()), null: Vec::new(), batch: Vec::new() }
+    }
+
+    /// Sets a function to call between resamples. If it fails, as with [`Failure::Interrupted`], so does the test.
+    #[must_use]
+    pub fn checkpoint(mut self, checkpoint: fn() -> Result<(), Failure>) -> Self {
+        self.checkpoint = checkpoint;
+        self
     }
 
     /// Sets the alternative hypothesis, which speaks of the first sample against the second.
@@ -114,6 +123,7 @@ impl ResamplingTest {
         };
         let mut tally = self.tally(evaluate(&self.null)?, scale)?;
         for _ in 0..self.resamples {
+            (self.checkpoint)()?;
             shuffle(rng, &mut self.null, first_rows);
             tally.add(evaluate(&self.null)?);
         }
@@ -140,6 +150,7 @@ impl ResamplingTest {
         let (x, y) = self.null.split_at(x.len());
         let size = (BATCH_VALUES / self.null.len()).max(1);
         for first in (0..self.resamples).step_by(size) {
+            (self.checkpoint)()?;
             let count = size.min(self.resamples - first);
             self.batch.resize(count * self.null.len(), 0.0);
             let (xs, ys) = self.batch.split_at_mut(count * x.len());

@@ -58,6 +58,7 @@ failures! {
     NotAvailable, "not-available", "the model does not provide what the method needs";
     UnequalLengths, "unequal-lengths", "values that must be paired differ in length";
     NotMixed, "not-mixed", "the Markov chains did not mix, and the posterior may be improper";
+    Interrupted, "interrupted", "the caller stopped the work, so nothing is known of this sample";
 }
 
 impl Failure {

@@ -23,6 +23,7 @@
 mod analysis;
 mod evaluate;
 mod input;
+mod interrupt;
 mod jobs;
 mod key;
 pub mod limits;

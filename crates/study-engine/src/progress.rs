@@ -1,13 +1,18 @@
 //! What a running job and its watcher tell each other.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{
+    Arc,
+    atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
+};
+
+use crate::interrupt;
 
 /// How far a job has come, and whether it should stop. Another thread may watch it.
 #[derive(Debug, Default)]
 pub struct Progress {
     done: AtomicU64,
     total: AtomicU64,
-    cancelled: AtomicBool,
+    cancelled: Arc<AtomicBool>,
 }
 
 impl Progress {
@@ -24,6 +29,15 @@ impl Progress {
     /// Whether [`cancel`](Self::cancel) was called.
     pub fn is_cancelled(&self) -> bool {
         self.cancelled.load(Relaxed)
+    }
+
+    /// Does `work` so that cancelling cuts it short. `None` if it may have been, as its results are then void.
+    pub(crate) fn unless_cancelled<T>(&self, work: impl FnOnce() -> T) -> Option<T> {
+        if self.is_cancelled() {
+            return None;
+        }
+        let result = interrupt::watching(&self.cancelled, work);
+        (!self.is_cancelled()).then_some(result)
     }
 
     /// Announces more work, in any unit that is roughly proportional to time.

@@ -53,9 +53,8 @@ fn data_url(svg: &str) -> String {
 impl<'a> Report<'a> {
     /// Draws the figures of `outcome`, on the current rayon pool.
     pub fn new(study: &'a Study, outcome: &'a Outcome, tables: &'a Tables) -> Self {
-        let methods: Vec<&str> = study.scenario().method_names().collect();
         let figures =
-            outcome.charts.par_iter().map(|chart| Figure::draw(chart, study.layout(), &methods)).collect();
+            outcome.charts.par_iter().map(|chart| Figure::of(study, outcome, chart)).collect();
         Self { study, outcome, tables, figures }
     }
 
@@ -88,13 +87,16 @@ impl<'a> Report<'a> {
         if !self.figures.is_empty() {
             html += "<h2>Figures</h2>\n";
         }
-        for Figure { title, caption, svg, .. } in &self.figures {
+        for Figure { title, caption, svg, legend, .. } in &self.figures {
+            let legend = legend.as_deref().map(data_url);
+            let legend = legend.map(|url| format!("<img class=\"legend\" alt=\"Legend\" src='{url}'>"));
             let _ = writeln!(
                 html,
-                "<figure><figcaption><b>{0}.</b> {1}</figcaption><div tabindex=\"0\"><img alt=\"{0}\" src='{2}'></div></figure>",
+                "<figure><figcaption><b>{0}.</b> {1}</figcaption><div tabindex=\"0\"><img alt=\"{0}\" src='{2}'></div>{3}</figure>",
                 escape_html(&printable(title)),
                 prose(caption),
-                data_url(svg)
+                data_url(svg),
+                legend.unwrap_or_default()
             );
         }
         let _ = writeln!(html, "<h2>Methods</h2>\n<p class=\"methods\">{}</p>", prose(&self.outcome.methods));

@@ -5,6 +5,7 @@ use inference::{Failure, Interval, Model, Tails};
 use numerics::Sample;
 
 use super::recipe::{Recipe, Source};
+use crate::interrupt;
 
 /// Each method takes all the outputs of a maximum likelihood fit to the sample that was loaded.
 pub(crate) struct Likelihood {
@@ -58,6 +59,8 @@ impl Likelihood {
     }
 
     pub fn profile(&mut self, fit: &[f64], output: usize, tails: Tails) -> Result<Interval, Failure> {
+        interrupt::checkpoint()?;
+
         let theta = &fit[..self.parameters];
         match output.checked_sub(self.parameters) {
             None => inference::profile(&mut self.model, theta, output, tails),

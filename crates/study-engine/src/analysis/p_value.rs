@@ -10,7 +10,7 @@ use super::scalar::Scalar;
 use crate::{
     Problem,
     input::{Formula, nearest},
-    limits,
+    interrupt, limits,
 };
 
 type TestOfModel = fn(&mut dyn Model, &[f64], &[(usize, f64)]) -> Result<ModelTest, Failure>;
@@ -148,7 +148,7 @@ fn resampling(host: &HostCall, options: [Option<usize>; 2], default: usize) -> R
             return Err(wrong(at, format!("`resamples` must be a whole number from 1 to {most}")));
         }
     };
-    Ok(ResamplingTest::new(resamples).alternative(alternative))
+    Ok(ResamplingTest::new(resamples).alternative(alternative).checkpoint(interrupt::checkpoint))
 }
 
 fn bootstrap_test(host: &HostCall, resamples: usize) -> Result<HostBody, Error> {

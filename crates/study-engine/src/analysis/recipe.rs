@@ -5,7 +5,7 @@ use inference::{Estimator, Failure, Parameter};
 use numerics::{Sample, Samples};
 
 use super::method::EstimatorKind;
-use crate::posterior::Posterior;
+use crate::{interrupt::Interruptible, posterior::Posterior};
 
 /// How to make a point estimator.
 #[derive(Clone)]
@@ -55,14 +55,15 @@ impl Recipe {
 
     pub fn estimator(&self) -> Box<dyn Estimator> {
         let (model, kind, optimizer, plug_ins) = match &self.source {
-            Source::Formula { statistic, .. } => return Box::new(statistic.clone()),
-            Source::Posterior(posterior) => return posterior.clone(),
+            Source::Formula { statistic, .. } => return Box::new(Interruptible(statistic.clone())),
+            Source::Posterior(posterior) => return Box::new(Interruptible(posterior.clone())),
             Source::Model { model, kind, optimizer, plug_ins } => (model, kind, optimizer, plug_ins),
         };
         let fit = match kind {
             EstimatorKind::Moments => model.moments().expect("a recipe is made only of a model with moments"),
             _ => model.mle(*optimizer),
         };
+        let fit = Box::new(Interruptible(fit));
         if plug_ins.is_empty() {
             return fit;
         }
@@ -72,7 +73,7 @@ impl Recipe {
     /// An estimator for samples of another size than the design's.
     pub fn estimator_of_any_size(&self) -> Box<dyn Estimator> {
         match &self.source {
-            Source::Formula { any_size, .. } => Box::new(any_size.clone()),
+            Source::Formula { any_size, .. } => Box::new(Interruptible(any_size.clone())),
             Source::Model { .. } | Source::Posterior(_) => self.estimator(),
         }
     }

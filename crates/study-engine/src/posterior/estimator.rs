@@ -12,6 +12,7 @@ use crate::{
     Problem, Problems,
     input::{Fields, Node, Place},
     key::{Keyed, join},
+    interrupt::Interruptible,
     limits,
     scenario::ModelSpec,
 };
@@ -147,14 +148,14 @@ impl Posterior {
             let (starts, streams) =
                 (self.bayes.starts(sample, &mut density), self.streams.at(hash).at(stretch as u64));
             let plan = starts.apply(lengths.plan(variables), chains, variables, &mut density, streams);
-            let mut kernel: Box<dyn Kernel> = match sampler {
+            let kernel: Box<dyn Kernel> = match sampler {
                 SamplerKind::Nuts => {
                     Box::new(Nuts::new(density).target_acceptance(1.0 - 0.2 / stretch as f64))
                 }
                 SamplerKind::Slice => Box::new(Slice::new(density)),
                 _ => Box::new(AdaptiveWalk::new(density)),
             };
-            let draws = plan.run_serial(&mut kernel).map_err(|_| Failure::NotMixed)?;
+            let draws = plan.run_serial(&mut Interruptible(kernel)).map_err(|_| Failure::NotMixed)?;
             let diverged = draws.tally().divergences as f64 > MOST_DIVERGENT * (lengths.kept() * thin) as f64;
             if !diverged && (0..variables.len()).all(|variable| has_mixed(&draws, variable)) {
                 return Ok(draws);

@@ -25,7 +25,7 @@ use crate::{
     Problem, Problems, Source,
     input::{Entry, Formula, Node},
     limits,
-    output::{Datum, DesignColumn, Frame, JobKind, Kind, Outcome},
+    output::{Datum, DesignColumn, Frame, JobKind, Kind, Outcome, list},
 };
 
 /// The newest version of the scenario format.
@@ -191,6 +191,24 @@ impl Scenario {
         outcome.design = self.design.variables().map(column).collect();
         outcome.warnings = self.cautions();
         outcome
+    }
+
+    /// Marks `outcome` as partial if a method `is_unfinished` in a cell, both given by index, and makes its paragraph
+    /// on methods say which.
+    pub(crate) fn mark_unfinished(&self, outcome: &mut Outcome, is_unfinished: impl Fn(usize, usize) -> bool) {
+        let methods = self.methods();
+        let all = (0..self.design.cells()).flat_map(|cell| (0..methods.len()).map(move |method| (cell, method)));
+        let unfinished = all.filter(|&(cell, method)| is_unfinished(cell, method));
+        let names = list(unfinished.map(|(cell, method)| self.subject(cell, &methods[method].key)), 8);
+        if names.is_empty() {
+            return;
+        }
+
+        outcome.partial = true;
+        outcome.methods = format!(
+            "The run was stopped early, with no results for {names}; what follows holds only for any that finished. {}",
+            outcome.methods
+        );
     }
 
     /// A method in a cell, for the start of a warning: "`mle` at n = 30".

@@ -1,6 +1,7 @@
 //! The engine through its public interface. Each test is a scenario's text, fed through the helpers here.
 
 mod beta_paper;
+mod cancelling;
 mod cases;
 mod cautions;
 mod closed_forms;

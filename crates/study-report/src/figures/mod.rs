@@ -8,16 +8,22 @@ use kuva::{
     plot::legend::{LegendEntry, LegendShape},
     render::{figure::Figure as Grid, layout::Layout as Axes, plots::Plot, theme::Theme},
 };
-use study_engine::output::{Chart, Layer, Layout, Mark, Panel};
+use study_engine::{
+    Study,
+    output::{Chart, Layer, Layout, Mark, Outcome, Panel},
+};
 
 use self::{marks::Pen, scale::Scale};
-use crate::text::printable;
+use crate::{tables::PARTIAL_NOTE, text::printable};
 
 /// Longer labels are cut short, as they would crowd out the plot.
 const LABEL_CHARACTERS: usize = 44;
 
 /// A legend with more entries would be taller than its figure.
 const LEGEND_ENTRIES: usize = 14;
+
+/// The room for a legend that stands alone, which is about that of a phone.
+const LEGEND_WIDTH: f64 = 340.0;
 
 /// A chart, drawn.
 #[derive(Clone, Debug)]
@@ -31,6 +37,8 @@ pub struct Figure {
     pub caption: String,
     /// A whole SVG document.
     pub svg: String,
+    /// Its legend alone, as SVG, for a screen too narrow to show the figure's right side.
+    pub legend: Option<String>,
 }
 
 /// The labels of a chart, as `[table]` has renamed them.
@@ -123,9 +131,26 @@ fn renumber_clips(svg: &str) -> String {
     })
 }
 
+/// A figure with no panels, under its legend.
+fn legend_alone(entries: Vec<LegendEntry>) -> String {
+    let grid = Grid::new(1, 1).with_structure(Vec::new()).with_cell_size(LEGEND_WIDTH, 0.0).with_padding(0.0);
+    let scene = grid.with_shared_legend_top_left().with_shared_legend_entries(entries).render();
+    SvgBackend::new().render_scene(&scene)
+}
+
 impl Figure {
     /// Draws `chart`, with the labels of `layout`. Each of `methods` has its own colour.
     pub fn draw(chart: &Chart, layout: &Layout, methods: &[&str]) -> Self {
+        Self::with_banner(chart, layout, methods, None)
+    }
+
+    /// Draws one of the charts of `outcome`. A figure travels alone, so that of a partial outcome says so itself.
+    pub fn of(study: &Study, outcome: &Outcome, chart: &Chart) -> Self {
+        let methods: Vec<&str> = study.scenario().method_names().collect();
+        Self::with_banner(chart, study.layout(), &methods, outcome.partial.then_some(PARTIAL_NOTE))
+    }
+
+    fn with_banner(chart: &Chart, layout: &Layout, methods: &[&str], banner: Option<&str>) -> Self {
         let (series, labels, count) = (series(chart, methods), Labels(layout), chart.panels.len().max(1));
         let mut marks = chart.panels.iter().flat_map(|panel| &panel.layers).map(|layer| &layer.mark);
         let is_annotated = marks.any(|mark| matches!(mark, Mark::Text(..)));
@@ -149,9 +174,17 @@ impl Figure {
         let grid = Grid::new(count.div_ceil(columns), columns)
             .with_structure((0..count).map(|cell| vec![cell]).collect());
         let grid = grid.with_plots(plots).with_layouts(axes).with_cell_size(width, height).with_spacing(8.0);
-        let entries = series.iter().take(LEGEND_ENTRIES).map(entry).collect();
+        let grid = match banner {
+            Some(banner) => grid.with_title(banner).with_title_size(13),
+            None => grid,
+        };
+
+        let entries: Vec<LegendEntry> = series.iter().take(LEGEND_ENTRIES).map(entry).collect();
+        let legend = (!entries.is_empty()).then(|| legend_alone(entries.clone()));
         let scene = grid.with_shared_legend().with_shared_legend_entries(entries).render();
         let svg = renumber_clips(&SvgBackend::new().render_scene(&scene));
-        Self { name: chart.name.clone(), title: chart.title.clone(), caption: chart.caption.clone(), svg }
+
+        let Chart { name, title, caption, .. } = chart;
+        Self { name: name.clone(), title: title.clone(), caption: caption.clone(), svg, legend }
     }
 }

@@ -54,7 +54,7 @@ enum Entry {
 }
 
 const ERRORS_NOTE: &str = "Monte Carlo standard errors are in brackets.";
-const PARTIAL_NOTE: &str = "PARTIAL RESULTS: the run has not finished.";
+pub(crate) const PARTIAL_NOTE: &str = "PARTIAL RESULTS: the run has not finished.";
 
 impl Tables {
     /// Lays out the summary of `outcome`.

@@ -37,8 +37,7 @@ pub fn contents(run: &Run, outcome: &Outcome, name: &str) -> io::Result<Option<V
         }
         _ => {
             let chart = outcome.charts.iter().find(|chart| name.strip_suffix(".svg") == Some(&chart.name));
-            let methods: Vec<&str> = study.scenario().method_names().collect();
-            return Ok(chart.map(|chart| Figure::draw(chart, study.layout(), &methods).svg.into()));
+            return Ok(chart.map(|chart| Figure::of(study, outcome, chart).svg.into()));
         }
     }
     Ok(Some(bytes))

@@ -102,7 +102,10 @@ impl Job for Integrals {
         outcome.notes.extend(wording::overflows(answers().filter_map(|answer| answer.estimate.as_ref())));
         outcome.methods = wording::paragraph(scenario, &first_plans(scenario)?);
         outcome.charts = charts::all(scenario, &cells);
-        outcome.partial = answers().any(|answer| answer.estimate.is_none() && answer.warnings.is_empty());
+        scenario.mark_unfinished(&mut outcome, |cell, method| {
+            let answer = &cells[cell][method];
+            answer.estimate.is_none() && answer.warnings.is_empty()
+        });
         Ok(outcome)
     }
 

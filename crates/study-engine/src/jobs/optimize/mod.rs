@@ -83,7 +83,7 @@ impl Job for Optimisation {
         outcome.warnings.extend(first_warnings(warnings.concat(), "status"));
         outcome.methods = wording::paragraph(scenario, &tasks[0]);
         outcome.charts = charts::all(scenario, &tasks, &cells);
-        outcome.partial = cells.iter().flatten().any(Option::is_none);
+        scenario.mark_unfinished(&mut outcome, |cell, method| cells[cell][method].is_none());
         Ok(outcome)
     }
 

@@ -63,6 +63,7 @@ struct Case<'a> {
 
 /// What one method gave in one cell.
 struct Finding {
+    method: String,
     rows: Vec<Vec<Datum>>,
     warnings: Vec<String>,
     notes: Vec<String>,
@@ -147,6 +148,7 @@ impl Case<'_> {
         let panels = if cell.index == 0 { self.panels() } else { Panels::new() };
         let sentence = describe(method, &self.analysis, 0);
         let mut finding = Finding {
+            method: method.name.clone(),
             rows: Vec::new(),
             warnings: Vec::new(),
             notes: self.dataset.notes.clone(),
@@ -247,29 +249,28 @@ impl Job for RealData {
     fn run(&self, scenario: &Scenario, progress: &Progress) -> Result<Outcome, Problems> {
         progress.expect((scenario.design().cells() * self.methods.len()) as u64);
         let cells = scenario.each_cell(|cell, scope| {
-            let findings = self.methods.par_iter().filter(|_| !progress.is_cancelled()).map(|method| {
-                let finding = self.case(scenario, cell, &scope, method)?.run(scenario, cell);
+            let findings = self.methods.par_iter().filter_map(|method| {
+                let finding = progress
+                    .unless_cancelled(|| self.case(scenario, cell, &scope, method)?.run(scenario, cell))?;
                 progress.advance(1);
-                finding
+                Some(finding)
             });
             Problems::gather(findings.collect::<Vec<_>>())
         })?;
         let mut outcome = scenario.outcome(COLUMNS);
-        outcome.partial = cells.iter().any(|findings| findings.len() < self.methods.len());
         let mut sentences: Vec<String> = cells[0].iter().map(|finding| finding.sentence.clone()).collect();
         outcome.charts = charts::merge(cells[0].iter().flat_map(|finding| finding.panels.clone()).collect());
         let warnings = cells.iter().flatten().flat_map(|finding| &finding.warnings);
         outcome.warnings.extend(distinct(self.cautions.iter().chain(warnings)));
         outcome.notes = distinct(cells.iter().flatten().flat_map(|finding| &finding.notes));
-        cells
-            .into_iter()
-            .flatten()
-            .flat_map(|finding| finding.rows)
-            .for_each(|row| outcome.summary.push(row));
+        cells.iter().flatten().flat_map(|finding| &finding.rows).for_each(|row| outcome.summary.push(row.clone()));
         if self.methods.iter().any(|method| method.resamples() || method.posterior.is_some()) {
             sentences.push(scenario.randomness());
         }
         outcome.methods = sentences.join(" ");
+        scenario.mark_unfinished(&mut outcome, |cell, method| {
+            cells[cell].iter().all(|finding| finding.method != self.methods[method].name)
+        });
         let shown = [
             "estimate",
             "se",

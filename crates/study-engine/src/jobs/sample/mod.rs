@@ -113,7 +113,8 @@ impl Job for Sampling {
             case.run(progress).map_err(|problem| Problems::from(problem).in_cell(&label))
         });
         let findings = Problems::gather(findings.collect::<Vec<_>>())?;
-        outcome.partial = findings.iter().any(Option::is_none);
+        let methods = self.methods.len();
+        scenario.mark_unfinished(&mut outcome, |cell, method| findings[cell * methods + method].is_none());
         let findings: Vec<Finding<'_>> = findings.into_iter().flatten().collect();
 
         let mut warnings = Vec::new();

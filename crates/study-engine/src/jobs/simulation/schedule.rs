@@ -120,16 +120,23 @@ impl Queue<'_> {
                 None => worker.insert(Worker::new(self.simulation, cell).map_err(io::Error::other)?),
             };
             let (start, mut done) = (Instant::now(), range.start..range.start);
-            while done.end < range.end && (done.is_empty() || !self.progress.is_cancelled()) {
-                worker.replicate(done.end, &methods);
+            while done.end < range.end
+                && self.progress.unless_cancelled(|| worker.replicate(done.end, &methods)).is_some()
+            {
                 done.end += 1;
             }
+            if done.is_empty() {
+                break;
+            }
+
             let (count, series) = (done.end - done.start, &self.simulation.plan.cells[cell]);
             let fits = (self.run_time().div_duration_f64(start.elapsed()) * count as f64) as u64;
             let widest = methods.iter().map(|&method| series[method].estimands.len()).max().unwrap_or(1);
             pace = (cell, fits.min(MOST_RECORDS / widest as u64));
             for &method in &methods {
-                self.store.put(series[method].key, done.clone(), &worker.records[method])?;
+                // Any records after these are of a replication that was cut short.
+                let whole = count as usize * series[method].estimands.len();
+                self.store.put(series[method].key, done.clone(), &worker.records[method][..whole])?;
                 worker.records[method].clear();
             }
             self.progress.advance(self.simulation.plan.effort(cell, &methods) * count);

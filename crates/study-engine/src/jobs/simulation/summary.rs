@@ -108,6 +108,15 @@ fn shown_measures(methods: &[Method], summary: &Frame, replications: u64) -> Vec
     shown.into_iter().filter(|(_, shown)| *shown).map(|(name, _)| name.to_owned()).collect()
 }
 
+/// How many samples of a cell the tables rest on, as in "18" or "from 0 to 18".
+fn samples_used(extents: &[Extent]) -> String {
+    let counts = extents.iter().map(|extent| extent.used);
+    match (counts.clone().min().unwrap_or(0), counts.max().unwrap_or(0)) {
+        (least, most) if least == most => most.to_string(),
+        (least, most) => format!("from {least} to {most}"),
+    }
+}
+
 impl Simulation<'_> {
     /// The tables of what `store` holds: in each cell, the replications up to the first that a method lacks.
     pub fn summarize(self, store: &dyn Store) -> io::Result<Outcome> {
@@ -138,7 +147,7 @@ impl Simulation<'_> {
         }
         outcome.partial = extents.iter().any(|extent| !extent.complete);
         outcome.measures = shown_measures(&plan.methods, &outcome.summary, plan.replications);
-        outcome.methods = self.describe()?;
+        outcome.methods = self.describe(&extents)?;
         outcome.charts = self.charts(&outcome.summary, store, &extents)?;
         warnings.add_to(&mut outcome);
         Ok(outcome)
@@ -148,18 +157,27 @@ impl Simulation<'_> {
         (0..self.plan.cells.len()).into_par_iter().map(|cell| self.extent(store, cell)).collect()
     }
 
-    fn describe(self) -> io::Result<String> {
+    fn describe(self, extents: &[Extent]) -> io::Result<String> {
         let (plan, design) = (self.plan, self.scenario.design());
         let worker = Worker::new(self, 0).map_err(io::Error::other)?;
         let data = list(plan.columns.describe(), usize::MAX);
-        let mut sentences = vec![match (&plan.precision, design.describe()) {
-            (None, cells) => format!("We drew {} samples{cells}, with {data}.", plan.replications),
-            (Some(precision), cells) => format!(
-                "We drew samples{cells}, with {data}, until the Monte Carlo error was at most {}, or up to {}.",
-                list(precision.describe(), usize::MAX),
-                plan.replications
+        let cells = design.describe();
+        let is_partial = extents.iter().any(|extent| !extent.complete);
+        let goal = plan.precision.as_ref().map(|precision| {
+            format!("the Monte Carlo error was at most {}", list(precision.describe(), usize::MAX))
+        });
+        let (drawn, planned) = (samples_used(extents), plan.replications);
+        let mut sentences = vec![match goal {
+            None if is_partial => format!(
+                "We drew {drawn} samples{cells}, with {data}. The run was stopped short of the {planned} planned."
             ),
+            Some(goal) if is_partial => {
+                format!("We drew {drawn} samples{cells}, with {data}. The run was stopped before {goal}.")
+            }
+            None => format!("We drew {planned} samples{cells}, with {data}."),
+            Some(goal) => format!("We drew samples{cells}, with {data}, until {goal}, or up to {planned}."),
         }];
+
         sentences.extend(
             plan.methods.iter().enumerate().map(|(i, method)| describe(method, worker.analysis(), i)),
         );
