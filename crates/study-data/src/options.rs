@@ -80,17 +80,30 @@ pub enum Header {
     Row(u32),
 }
 
+/// The marks in a text such as `999, 9999`. The whole text is one too, since a cell may hold just that.
+///
+/// A comma with no space after it separates nothing, as it may be a decimal comma.
+fn missing_marks(text: &str) -> Vec<String> {
+    let mut marks = vec![text.trim().to_owned()];
+    for item in text.split(';').flat_map(|part| part.split(", ")).map(str::trim) {
+        let are_numbers = item.split_whitespace().all(|word| word.parse::<f64>().is_ok());
+        let words = if are_numbers { item.split_whitespace().collect() } else { vec![item] };
+        marks.extend(words.into_iter().filter(|&word| word != text.trim()).map(String::from));
+    }
+    marks
+}
+
 impl Options {
     /// The keys that [`set`](Self::set) takes.
     pub const KEYS: [&str; 6] = ["sheet", "separator", "decimal", "encoding", "header", "missing"];
 
-    /// Sets one option from text, as a command line or a scenario gives it. Each `missing` adds a mark.
+    /// Sets one option from text, as a command line or a scenario gives it. Each `missing` adds its marks.
     pub fn set(&mut self, key: &str, value: &str) -> Result<(), Error> {
         let bad = |option, allowed| Error::BadOption { option, allowed, value: value.to_owned() };
         let word = value.to_lowercase();
         match key {
             "sheet" => self.sheet = Some(value.to_owned()),
-            "missing" => self.missing.push(value.trim().to_owned()),
+            "missing" => self.missing.extend(missing_marks(value)),
             "encoding" => {
                 crate::encoding::by_label(value)?;
                 self.encoding = Some(value.to_owned());

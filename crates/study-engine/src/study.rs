@@ -58,7 +58,17 @@ impl Study {
 
     /// The warnings that can be given before it runs. Its outcome has them too.
     pub fn cautions(&self) -> Vec<String> {
-        [self.scenario.cautions(), self.job.cautions()].concat()
+        self.placed_cautions().iter().map(|caution| caution.message().to_owned()).collect()
+    }
+
+    /// The same warnings, each with its place in the scenario where it has one.
+    pub fn placed_cautions(&self) -> Vec<Problem> {
+        self.scenario.cautions().into_iter().map(Problem::new).chain(self.job.cautions()).collect()
+    }
+
+    /// Facts about a place in the scenario that are known before it runs. Its outcome has them among its notes.
+    pub fn placed_notes(&self) -> Vec<Problem> {
+        self.job.notes()
     }
 
     /// Runs the whole study in memory, on the current rayon pool.

@@ -53,8 +53,7 @@ fn data_url(svg: &str) -> String {
 impl<'a> Report<'a> {
     /// Draws the figures of `outcome`, on the current rayon pool.
     pub fn new(study: &'a Study, outcome: &'a Outcome, tables: &'a Tables) -> Self {
-        let figures =
-            outcome.charts.par_iter().map(|chart| Figure::of(study, outcome, chart)).collect();
+        let figures = outcome.charts.par_iter().map(|chart| Figure::of(study, outcome, chart)).collect();
         Self { study, outcome, tables, figures }
     }
 

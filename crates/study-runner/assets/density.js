@@ -10,6 +10,22 @@ import { element, find, prose, rounded } from "./dom.js";
 /** The plot's edges, in the units of its viewBox. */
 const BOX = { left: 38, right: 346, top: 8, bottom: 112 };
 
+/** The width of a digit of a label, in the same units. */
+const DIGIT = 6.4;
+
+/**
+ * A tick's value, in scientific notation where that is shorter by much.
+ * @param {number} value
+ */
+function label(value) {
+  const plain = rounded(value, 8);
+  const scientific = Number(value.toPrecision(8)).toExponential().replace("+", "").replaceAll("-", "−");
+  return plain.length > scientific.length + 1 || plain.includes("e") ? scientific : plain;
+}
+
+/** @param {number[]} ticks */
+const widest = (ticks) => DIGIT * Math.max(...ticks.map((at) => label(at).length));
+
 /**
  * @param {string} tag
  * @param {Record<string, string | number>} attributes
@@ -58,18 +74,25 @@ function viewOf({ points, top, discrete }, old) {
  * @param {View} view
  */
 function marks({ points, discrete }, view) {
+  const heights = ticks(0, view.top, 4);
+  const left = Math.max(BOX.left, widest(heights) + 8);
+
+  const placesOf = (/** @type {number} */ most) => ticks(view.left, view.right, most, discrete ? 1 : 0);
+  const places = placesOf(widest(placesOf(6)) > 45 ? 3 : 6);
+  const right = BOX.right - Math.max(0, widest(places) / 2 - 12);
+
   /** @param {number} value */
-  const x = (value) => BOX.left + ((value - view.left) / (view.right - view.left)) * (BOX.right - BOX.left);
+  const x = (value) => left + ((value - view.left) / (view.right - view.left)) * (right - left);
   /** @param {number} value */
   const y = (value) => BOX.bottom - Math.min(value / view.top, 1.05) * (BOX.bottom - BOX.top);
   const axes = [
-    ...ticks(0, view.top, 4).flatMap((at) => [
-      mark("path", { class: at ? "rule" : "axis", d: `M${BOX.left} ${y(at)}H${BOX.right}` }),
-      mark("text", { x: BOX.left - 5, y: y(at) + 3.5, "text-anchor": "end" }, rounded(at)),
+    ...heights.flatMap((at) => [
+      mark("path", { class: at ? "rule" : "axis", d: `M${left} ${y(at)}H${right}` }),
+      mark("text", { x: left - 5, y: y(at) + 3.5, "text-anchor": "end" }, label(at)),
     ]),
-    ...ticks(view.left, view.right, 6, discrete ? 1 : 0).flatMap((at) => [
+    ...places.flatMap((at) => [
       mark("path", { class: "axis", d: `M${x(at)} ${BOX.bottom}v4` }),
-      mark("text", { x: x(at), y: BOX.bottom + 15, "text-anchor": "middle" }, rounded(at, 8)),
+      mark("text", { x: x(at), y: BOX.bottom + 15, "text-anchor": "middle" }, label(at)),
     ]),
   ];
   if (discrete) {

@@ -71,6 +71,9 @@ export function coalesced(task) {
   };
 }
 
+/** A request that got no answer is made again after so long. */
+export const RETRY_MILLISECONDS = 1000;
+
 /** @param {number} milliseconds */
 export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
@@ -92,4 +95,22 @@ export function onEdit(form, edited) {
       if (type === own && target instanceof Element) edited(target);
     });
   }
+}
+
+/** @param {number} seconds */
+export function duration(seconds) {
+  if (seconds < 100) return `${Math.max(seconds, 0.1).toFixed(seconds < 10 ? 1 : 0)} s`;
+  if (seconds < 6000) return `${Math.round(seconds / 60)} min`;
+  return seconds < 172_800 ? `${(seconds / 3600).toFixed(1)} h` : `${Math.round(seconds / 86_400)} days`;
+}
+
+/**
+ * Has the browser save `contents` as a file.
+ * @param {Blob} contents
+ * @param {string} name
+ */
+export function saveAs(contents, name) {
+  const href = URL.createObjectURL(contents);
+  make("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

@@ -1,14 +1,15 @@
 // The form that fits models to a data file.
 
 import * as api from "./api.js";
-import { coalesced, element, find, input, make, prose, onEdit, select } from "./dom.js";
+import { chooseShipped, chooseUpload, data, submit } from "./data.js";
+import { RETRY_MILLISECONDS, coalesced, element, find, input, make, prose, onEdit, select } from "./dom.js";
+import { markFields } from "./marks.js";
+import { keepFields, recall, remember } from "./memory.js";
+import { missingQuestion } from "./numbers.js";
 import { Scenario, familyOptions, identifier, inlineTable, quoted } from "./scenario.js";
 
 /** The keys of `[file]`. Each has a box whose id is `file-KEY`. */
 const FILE_KEYS = ["separator", "decimal", "header", "missing", "sheet", "encoding"];
-
-/** The file that scenarios may read. One that is shipped has no id. */
-export const data = { name: "", id: /** @type {string | undefined} */ (undefined) };
 
 /**
  * A name without what the engine ignores when it looks for a column.
@@ -36,9 +37,14 @@ function writeFile(/** @type {(scenario: Scenario) => void} */ first = () => {})
   const scenario = new Scenario();
   first(scenario);
   scenario.set("data", quoted(data.name), input("data-file"));
+  scenario.shipped = data.id ? "" : data.name;
+
   const given = FILE_KEYS.filter((key) => input(`file-${key}`).value.trim());
   if (given.length > 0) scenario.section("file");
   given.forEach((key) => scenario.set(key, quoted(input(`file-${key}`).value.trim()), input(`file-${key}`)));
+
+  const question = missingQuestion(input("file-missing").value);
+  if (question) scenario.remark("problem", question, input("file-missing"));
   return scenario;
 }
 
@@ -67,8 +73,6 @@ function writeFit(candidates, columns) {
   }
   if (own.value.trim()) scenario.set("own", inlineTable({ model: own.value.trim(), ...method }), own);
   else if (candidates.length === 0) scenario.lacks = "Add a distribution, or type a model.";
-  // AICs compare only models of the same response, and a density does not compare with a probability.
-  scenario.ranks = !own.value.trim() && new Set(candidates.map((family) => family.discrete)).size === 1;
   return scenario;
 }
 
@@ -81,6 +85,14 @@ function candidateList(families, changed) {
   const adder = select("add-candidate");
   /** @type {Set<api.Family>} */
   const chosen = new Set();
+  const edited = () => {
+    remember(
+      "candidates",
+      Array.from(chosen, (family) => family.name),
+    );
+    changed();
+  };
+
   /** @param {api.Family} family */
   const add = (family) => {
     if (chosen.has(family)) return;
@@ -90,7 +102,7 @@ function candidateList(families, changed) {
       chosen.delete(family);
       item.remove();
       adder.focus();
-      changed();
+      edited();
     });
     chosen.add(family);
     element("candidates").append(item);
@@ -100,10 +112,10 @@ function candidateList(families, changed) {
   // A fit cannot estimate a whole-number parameter.
   adder.append(...familyOptions(families.filter((family) => family.parameters.every((p) => !p.whole))));
   adder.value = "Normal";
-  ["Gamma", "Weibull", "LogNormal"].forEach(addNamed);
+  recall("candidates", ["Gamma", "Weibull", "LogNormal"]).forEach(addNamed);
   element("add").addEventListener("click", () => {
     addNamed(adder.value);
-    changed();
+    edited();
   });
   return chosen;
 }
@@ -114,71 +126,101 @@ function candidateList(families, changed) {
  * @returns {import("./scenario.js").Panel}
  */
 export function fitForm({ families, studies, uploadBytes }, changed) {
-  const [form, picker, column] = [element("fit"), input("data-file"), select("column")];
+  const form = element("fit");
+  const column = select("column");
   const candidates = candidateList(families, changed);
+  const saveFields = keepFields(form);
+
   /** @type {api.Columns | null} */
   let columns = null;
-  /** @type {api.Problem[]} Why the last file was not taken. */
+  /** The column that the user chose. It outlasts a moment in which the file cannot be read. */
+  let chosenColumn = recall("column", "");
+  /** @type {api.Problem[]} Why there is no file, though one was chosen. */
   let refusal = [];
-  let ready = Promise.resolve();
 
+  /** @type {() => Promise<void>} */
   const readColumns = coalesced(async () => {
-    const answer = data.name ? await api.columns({ scenario: writeFile().text, upload: data.id }) : null;
+    const answer = data.name ? await submit(api.columns, writeFile()) : null;
     columns = answer?.ok ? answer.value : null;
+    if (answer && api.isPassing(answer)) setTimeout(reread, RETRY_MILLISECONDS);
+
+    const isLost = answer?.ok === false && answer.lostUpload;
+    const message = `the app no longer holds ${data.name}, as it has been restarted or has taken other files since`;
+    if (data.name) refusal = isLost ? [{ message, fix: "choose it again; the form stays as it is" }] : [];
+
     const { names = [], suggested = null, notes = [] } = columns ?? {};
-    const kept = column.value;
     column.replaceChildren(...names.map((name) => new Option(name, name)));
-    column.selectedIndex = names.includes(kept) ? names.indexOf(kept) : (suggested ?? 0);
-    element("data-name").textContent = data.name || "Choose a file, or drop it here";
+    column.selectedIndex = names.includes(chosenColumn) ? names.indexOf(chosenColumn) : (suggested ?? 0);
+
+    element("data-name").textContent = (!isLost && data.name) || "Choose a file, or drop it here";
     element("data-notes").replaceChildren(...notes.map((note) => make("li", {}, ...prose(note))));
     ["fit-models", "fit-method"].forEach((id) => (find(id, HTMLFieldSetElement).disabled = !columns));
-    if (answer && !answer.ok) element("file-options").setAttribute("open", "");
+
+    const hasOptions = FILE_KEYS.some((key) => input(`file-${key}`).value);
+    if (hasOptions || (answer && !answer.ok && !isLost)) element("file-options").setAttribute("open", "");
   });
+
+  let ready = readColumns();
+  const reread = () => {
+    ready = ready.then(readColumns);
+    changed();
+  };
+
+  /**
+   * @param {string} name
+   * @param {() => Promise<api.Problem[]>} take gives the reasons for which it cannot
+   */
+  const open = (name, take) => {
+    // The same file again, corrected or lost, is read as it was before.
+    if (name !== data.name) FILE_KEYS.forEach((key) => (input(`file-${key}`).value = ""));
+    saveFields();
+    ready = ready.then(async () => void (refusal = await take()));
+    reread();
+  };
 
   /** @param {File} file */
   const upload = async (file) => {
+    if (file.size <= uploadBytes) return chooseUpload(file);
+    chooseShipped("");
     const message = `${file.name} is larger than the app’s ${uploadBytes / 2 ** 20} MB`;
-    const answer = file.size > uploadBytes ? null : await api.upload(file);
-    refusal = !answer
-      ? [{ message, fix: "`study fit` reads larger files" }]
-      : answer.ok
-        ? []
-        : answer.problems;
-    Object.assign(data, answer?.ok ? { name: file.name, id: answer.value.id } : { name: "", id: undefined });
+    return [{ message, fix: "`study fit` reads larger files" }];
   };
 
-  /** @param {() => Promise<void> | void} take */
-  const open = (take) => {
-    FILE_KEYS.forEach((key) => (input(`file-${key}`).value = ""));
-    ready = ready.then(take).then(readColumns);
-    changed();
-  };
-
+  const picker = input("data-file");
   picker.addEventListener("change", () => {
     const file = picker.files?.[0];
-    if (file) open(() => upload(file));
+    if (file) open(file.name, () => upload(file));
     // So that the same file, once corrected, can be chosen again.
     picker.value = "";
   });
+
+  const example = studies.find((study) => study.data)?.data ?? "";
   element("example").addEventListener("click", () =>
-    open(() => {
-      refusal = [];
-      Object.assign(data, { name: studies.find((study) => study.data)?.data ?? "", id: undefined });
+    open(example, async () => {
+      chooseShipped(example);
+      return [];
     }),
   );
+
   onEdit(form, (field) => {
-    if (field.closest("#file-options")) ready = ready.then(readColumns);
-    changed();
+    if (field === column) {
+      chosenColumn = column.value;
+      remember("column", chosenColumn);
+    }
+    if (field.closest("#file-options")) reread();
+    else changed();
   });
 
   const write = () => {
     if (columns) return writeFit([...candidates], columns.names);
-    const scenario = data.name ? writeFile() : new Scenario();
+
+    const hasFile = data.name && refusal.length === 0;
+    const scenario = hasFile ? writeFile() : new Scenario();
     // The check will say why the file cannot be read. An empty method keeps it from asking for one too.
-    if (data.name) scenario.section("methods.none");
+    if (hasFile) scenario.section("methods.none");
     else scenario.lacks = "Choose a data file.";
-    scenario.problems = refusal;
+    refusal.forEach((problem) => scenario.remark("problem", problem, picker));
     return scenario;
   };
-  return { write: () => ready.then(write), mark: (problems, scenario) => scenario.mark(form, problems) };
+  return { write: () => ready.then(write), mark: (remarks) => markFields(form, remarks) };
 }

@@ -1,19 +1,36 @@
 // Joins the parts: the tabs, the check of each change, and the buttons that act on a scenario.
 
 import * as api from "./api.js";
-import { coalesced, element, explain, make, pause } from "./dom.js";
+import { submit } from "./data.js";
+import {
+  RETRY_MILLISECONDS,
+  coalesced,
+  duration,
+  element,
+  explain,
+  find,
+  make,
+  pause,
+  prose,
+  saveAs,
+} from "./dom.js";
 import { Editor, list } from "./editor.js";
-import { data, fitForm } from "./fit.js";
+import { fitForm } from "./fit.js";
+import { focusMistake } from "./marks.js";
 import { Results } from "./results.js";
 import { simulationForm } from "./simulate.js";
 
 /**
+ * @import { Remark } from "./marks.js"
  * @import { Panel, Scenario } from "./scenario.js"
  * @typedef {keyof typeof WELCOMES} Tab
  */
 
 /** A check waits so long for more typing. */
 const CHECK_MILLISECONDS = 200;
+
+/** A run that will take so long is worth a second look at its methods. */
+const LONG_SECONDS = 60;
 
 /** What each tab says until there are results. */
 const WELCOMES = {
@@ -41,14 +58,36 @@ const TABS = /** @type {Tab[]} */ (Object.keys(WELCOMES));
  */
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
-/** @param {api.Extent} extent */
+/** @param {api.Checked} checked */
 function describe({ cells, methods, replications }) {
   const parts = [cells > 1 && counted(cells, "cell"), counted(methods, "method")];
   return `Ready: ${[...parts, replications && counted(replications, "replication")].filter(Boolean).join(" × ")}`;
 }
 
-/** @param {Scenario} scenario */
-const draft = ({ text, ranks }) => ({ scenario: text, upload: data.id, ranks });
+/** @param {api.Forecast} forecast */
+function showForecast({ seconds, isBound, costliest }) {
+  const isLong = seconds >= LONG_SECONDS;
+  const time = seconds < 1 ? "under a second" : `${isBound ? "at most " : ""}about ${duration(seconds)}`;
+  const blame =
+    isLong && costliest ? `, ${Math.floor(100 * costliest.share)} % of it for \`${costliest.method}\`` : "";
+  element("forecast").replaceChildren(...prose(`It will take ${time}${blame}.`));
+  element("forecast").classList.toggle("long", isLong);
+}
+
+/**
+ * All that there is to say of a scenario.
+ * @param {Scenario} scenario
+ * @param {api.Answer<api.Checked> | null} answer `null` if it was not fit to be checked
+ * @returns {Remark[]}
+ */
+function remarksOn(scenario, answer) {
+  if (!answer) return scenario.remarks;
+  if (!answer.ok) return [...answer.problems.map((problem) => scenario.pinned(problem)), ...scenario.remarks];
+
+  const warnings = answer.value.warnings.map((warning) => scenario.pinned(warning, "warning"));
+  const notes = answer.value.notes.map((note) => scenario.pinned(note, "note"));
+  return [...warnings, ...scenario.remarks, ...notes];
+}
 
 class App {
   /** @type {Tab} */
@@ -59,6 +98,8 @@ class App {
   #results = new Results();
   /** Counts the changes, so that the answer about an older scenario is dropped. */
   #edition = 0;
+  /** @type {{ edition: number, scenario: Scenario } | null} The latest that passed its check. */
+  #checked = null;
   #isStarting = false;
 
   /** @param {api.Catalogue} catalogue */
@@ -104,89 +145,127 @@ class App {
     element("edit").hidden = shown === "editor";
     element("written").hidden = true;
     element("problems").replaceChildren();
+    ["edit", "save"].forEach((id) => (find(id, HTMLButtonElement).disabled = false));
+    element("verdict").textContent = "";
     this.#changed(0);
   }
 
   #changed(delay = CHECK_MILLISECONDS) {
     const edition = ++this.#edition;
     element("verdict").ariaBusy = "true";
+    element("forecast").replaceChildren();
     setTimeout(() => edition === this.#edition && this.#check(), delay);
   }
 
   #check = coalesced(async () => {
-    const [edition, scenario] = [this.#edition, await this.#panels[this.#tab].write()];
-    const answer = scenario.lacks ? null : await api.check(draft(scenario));
+    const edition = this.#edition;
+    const scenario = await this.#panels[this.#tab].write();
+    const answer = scenario.isComplete ? await submit(api.check, scenario) : null;
     if (edition !== this.#edition) return;
-    this.#report(scenario, !answer ? scenario.problems : answer.ok ? [] : answer.problems);
-    if (answer?.ok) element("verdict").textContent = describe(answer.value);
+
+    this.#report(scenario, answer);
     element("verdict").ariaBusy = null;
     element("written").hidden = this.#tab === "editor" || !scenario.text;
     list(element("written"), scenario.text.trimEnd());
+
+    if (answer?.ok) {
+      this.#checked = { edition, scenario };
+      void this.#forecast();
+    } else if (answer && api.isPassing(answer)) {
+      this.#changed(RETRY_MILLISECONDS);
+    }
+  });
+
+  /** The trial behind it takes longer than a check, so it has a request of its own. */
+  #forecast = coalesced(async () => {
+    const checked = this.#checked;
+    if (checked?.edition !== this.#edition) return;
+
+    const answer = await submit(api.forecast, checked.scenario);
+    if (answer.ok && checked.edition === this.#edition) showForecast(answer.value);
   });
 
   /**
    * @param {Scenario} scenario
-   * @param {api.Problem[]} problems
+   * @param {api.Answer<api.Checked> | null} answer
    */
-  #report(scenario, problems) {
-    const items = this.#panels[this.#tab].mark(problems, scenario).map((problem) => {
-      const { place } = problem;
+  #report(scenario, answer) {
+    const remarks = remarksOn(scenario, answer);
+    const items = this.#panels[this.#tab].mark(remarks).map((remark) => {
+      const { place, weight } = remark;
       const onclick = () => place && this.#editor.reveal(place);
-      const link = place ? [make("button", { className: "link", onclick }, `Line ${place.line}`), " "] : [];
-      return make("li", { className: "problem" }, ...link, ...explain(problem));
+      const link = place
+        ? [make("button", { className: "link", onclick }, this.#editor.describe(place)), " "]
+        : [];
+      return make("li", { className: weight }, ...link, ...explain(remark));
     });
     element("problems").replaceChildren(...items);
-    if (scenario.lacks || problems.length > 0) {
-      element("verdict").textContent = scenario.lacks || "Put right what is marked, then run.";
-    }
+
+    const warnings = remarks.filter(({ weight }) => weight === "warning").length;
+    element("verdict").textContent = answer?.ok
+      ? describe(answer.value) + (warnings > 0 ? `, with ${counted(warnings, "warning")}` : "")
+      : scenario.lacks || "Put right what is marked, then run.";
+    ["edit", "save"].forEach((id) => (find(id, HTMLButtonElement).disabled = !scenario.text));
   }
 
   /** @param {boolean} replaces whether to cancel a run that is under way */
   async #run(replaces = this.#results.isRunning) {
     if (this.#isStarting) return;
     this.#isStarting = true;
-    const [tab, scenario] = [this.#tab, await this.#panels[this.#tab].write()];
-    const answer = scenario.lacks ? null : await start(draft(scenario), replaces);
+
+    // Only a scenario that passes its check takes the place of the results that are shown.
+    const tab = this.#tab;
+    const scenario = await this.#panels[tab].write();
+    const checked = scenario.isComplete ? await submit(api.check, scenario) : null;
+    const started = checked?.ok ? await start(scenario, replaces) : null;
     this.#isStarting = false;
-    if (tab === this.#tab)
-      this.#report(scenario, !answer ? scenario.problems : answer.ok ? [] : answer.problems);
-    if (answer?.ok) {
-      void this.#results.follow(answer.value);
+
+    if (started?.ok) {
+      void this.#results.follow(started.value);
       element("output").scrollIntoView({ block: "start" });
-    } else if (answer?.status === api.CONFLICT) {
-      const onclick = () => this.#run(true);
-      element("problems").lastChild?.appendChild(
-        make("button", { className: "link fix", onclick }, "Stop it, and run this"),
+    }
+    if (tab !== this.#tab) return;
+
+    const answer = started?.ok === false ? started : checked;
+    this.#report(scenario, answer);
+    if (answer?.ok) return;
+
+    const place = answer?.problems[0].place;
+    if (answer?.status === api.CONFLICT) {
+      const stop = make(
+        "button",
+        { className: "link fix", onclick: () => this.#run(true) },
+        "Stop it, and run this",
       );
+      element("problems").querySelector(".problem")?.append(stop);
+    } else if (tab === "editor" && place) {
+      this.#editor.reveal(place);
     } else {
-      const place = answer?.problems[0].place;
-      const field = element(tab).querySelector("[aria-invalid]");
-      if (tab === "editor" && place) this.#editor.reveal(place);
-      else if (field instanceof HTMLElement) field.focus();
+      focusMistake(element(tab));
     }
   }
 
   async #edit() {
-    this.#editor.open((await this.#panels[this.#tab].write()).text);
+    const { text, shipped } = await this.#panels[this.#tab].write();
+    if (!text) return;
+    this.#editor.open({ text, shipped });
     this.#show("editor", true);
   }
 
   async #save() {
     const { text } = await this.#panels[this.#tab].write();
-    const href = URL.createObjectURL(new Blob([text], { type: "application/toml" }));
-    make("a", { href, download: "scenario.toml" }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    if (text) saveAs(new Blob([text], { type: "application/toml" }), "scenario.toml");
   }
 }
 
 /**
- * Starts a run. One that is under way is cancelled only if `replaces`, and only for a scenario with no mistakes.
- * @param {api.Draft} draft
+ * Starts a run. One that is under way is cancelled only if `replaces`.
+ * @param {Scenario} scenario
  * @param {boolean} replaces
  */
-async function start(draft, replaces) {
+async function start(scenario, replaces) {
   for (;;) {
-    const answer = await api.start(draft);
+    const answer = await submit(api.start, scenario);
     if (answer.ok || answer.status !== api.CONFLICT || !replaces) return answer;
     await api.cancel();
     await pause(CHECK_MILLISECONDS);

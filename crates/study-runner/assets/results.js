@@ -1,14 +1,13 @@
 // Follows a run, and shows its results as they come.
 
 import * as api from "./api.js";
-import { element, explain, find, make, pause } from "./dom.js";
+import { RETRY_MILLISECONDS, duration, element, explain, find, make, pause, saveAs } from "./dom.js";
+import { recall, remember } from "./memory.js";
 
 const POLL_MILLISECONDS = 150;
 
-/** Where the run's id waits out a reload of the page. */
-const STORED = "run";
-
 const STAGES = { running: "Running", done: "Done", cancelled: "Cancelled", failed: "Stopped" };
+const CANCELLING = "Cancelling…";
 
 /** @type {Record<string, string>} */
 const FILES = {
@@ -21,12 +20,6 @@ const FILES = {
   "replications.parquet": "each replication",
   "draws.parquet": "each draw",
 };
-
-/** @param {number} seconds */
-function duration(seconds) {
-  if (seconds < 100) return `${Math.max(seconds, 0.1).toFixed(seconds < 10 ? 1 : 0)} s`;
-  return seconds < 6000 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
-}
 
 /** @param {api.Status} status */
 function timing({ stage, fraction, seconds }) {
@@ -41,32 +34,62 @@ function showProblems(problems) {
   element("run-problems").replaceChildren(...items);
 }
 
+/** @param {string} words */
+function showStage(words) {
+  // A screen reader announces this each time that it is set.
+  if (element("stage").textContent !== words) element("stage").textContent = words;
+}
+
+/**
+ * The page fetches the file itself, as a plain link that fails tells nobody.
+ * @param {api.Status} status
+ * @param {string} name
+ */
+async function download({ id, problems }, name) {
+  const answer = await api.file(id, name);
+  if (answer.ok) {
+    showProblems(problems);
+    saveAs(answer.value, name);
+    return;
+  }
+
+  const [{ message, fix }] = answer.problems;
+  showProblems([...problems, { message: `${name} was not downloaded: ${message}`, fix }]);
+  find("downloads", HTMLDetailsElement).open = false;
+  element("output").scrollTop = 0;
+}
+
+/**
+ * @param {api.Status} status
+ * @param {string} name
+ */
+function fileLink(status, name) {
+  const about = make("span", {}, FILES[name] ?? "a figure");
+  const link = make("a", { href: api.fileAddress(status.id, name), download: name }, name, about);
+  link.addEventListener("click", (event) => {
+    event.preventDefault();
+    void download(status, name);
+  });
+  return link;
+}
+
 /** @param {api.Status} status */
 function showBar(status) {
-  const { id, title, stage, fraction, problems, files } = status;
+  const { title, stage, cancelling, fraction, problems, files } = status;
   const [progress, cancel] = [find("progress", HTMLProgressElement), element("cancel")];
   element("welcome").hidden = true;
   element("run-bar").hidden = false;
   element("output").dataset.stage = stage;
   element("run-title").textContent = title || "Results";
   document.title = title ? `${title} – study` : "study";
-  // A screen reader announces this each time that it is set.
-  if (element("stage").textContent !== STAGES[stage]) element("stage").textContent = STAGES[stage];
+  showStage(stage === "running" && cancelling ? CANCELLING : STAGES[stage]);
   element("timing").textContent = timing(status);
   if (fraction === null) progress.removeAttribute("value");
   else progress.value = fraction;
   if (stage !== "running" && document.activeElement === cancel) element("output").focus();
   progress.hidden = cancel.hidden = stage !== "running";
   element("downloads").hidden = files.length === 0;
-  /** @param {string} name */
-  const link = (name) =>
-    make(
-      "a",
-      { href: api.fileAddress(id, name), download: name },
-      name,
-      make("span", {}, FILES[name] ?? "a figure"),
-    );
-  element("files").replaceChildren(...files.map((name) => make("li", {}, link(name))));
+  element("files").replaceChildren(...files.map((name) => make("li", {}, fileLink(status, name))));
   showProblems(problems);
 }
 
@@ -111,10 +134,15 @@ export class Results {
   #id = "";
   /** Whether that run is under way. */
   isRunning = false;
+  /** Whether Cancel has been pressed for it. */
+  #isCancelled = false;
 
   constructor() {
     const downloads = find("downloads", HTMLDetailsElement);
-    element("cancel").addEventListener("click", api.cancel);
+    element("cancel").addEventListener("click", () => {
+      this.#isCancelled = true;
+      showStage(CANCELLING);
+    });
     document.addEventListener("click", ({ target }) => {
       if (target instanceof Node && !downloads.contains(target)) downloads.open = false;
     });
@@ -127,9 +155,13 @@ export class Results {
 
   /** Takes up the run that this tab had before it was reloaded. */
   async resume() {
-    const id = sessionStorage.getItem(STORED);
-    const answer = id ? await api.status(id, 0) : null;
-    if (answer?.ok && !this.#id) await this.follow(answer.value);
+    const id = recall("run", "");
+    while (id && !this.#id) {
+      const answer = await api.status(id, 0);
+      if (answer.ok && !this.#id) await this.follow(answer.value);
+      if (!api.isPassing(answer)) return;
+      await pause(RETRY_MILLISECONDS);
+    }
   }
 
   /**
@@ -138,20 +170,46 @@ export class Results {
    */
   async follow(status) {
     const id = (this.#id = status.id);
-    sessionStorage.setItem(STORED, id);
+    this.#isCancelled = false;
+    remember("run", id);
     element("results").replaceChildren();
     element("output").scrollTop = 0;
+
     while (this.#id === id) {
       this.isRunning = status.stage === "running";
       if (status.html) await showResults(status.html);
       if (this.#id !== id) return;
-      showBar(status);
+
+      showBar({ ...status, cancelling: status.cancelling || this.#isCancelled });
       if (status.stage !== "running") return;
+
       await pause(POLL_MILLISECONDS);
-      const answer = await api.status(id, status.version);
-      status = answer.ok
-        ? answer.value
-        : { ...status, stage: "failed", html: null, problems: answer.problems };
+      status = await this.#next(status);
     }
+  }
+
+  /**
+   * The status after `last`. Silence says nothing of the run, which may well be going on, so it asks until answered.
+   * @param {api.Status} last
+   * @returns {Promise<api.Status>}
+   */
+  async #next(last) {
+    while (this.#id === last.id) {
+      const answer = await api.status(last.id, last.version);
+      if (this.#id !== last.id) break;
+
+      if (answer.ok) {
+        // Asked here, a request to cancel is repeated if it is lost, and is never for another tab's run.
+        const { stage, cancelling } = answer.value;
+        if (this.#isCancelled && stage === "running" && !cancelling) await api.cancel();
+        return answer.value;
+      }
+      if (!api.isPassing(answer)) return { ...last, stage: "failed", html: null, problems: answer.problems };
+
+      showStage("No answer");
+      element("timing").textContent = "from the app’s server; trying again";
+      await pause(RETRY_MILLISECONDS);
+    }
+    return last;
   }
 }

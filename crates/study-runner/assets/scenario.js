@@ -1,15 +1,18 @@
-// Writes a form as TOML, and takes each mistake back to the field that it came from.
+// Writes a form as TOML, and knows the field that each part of it came from.
 
-import { explain, make } from "./dom.js";
+import { make } from "./dom.js";
 
-/** @import { Family, Problem } from "./api.js" */
+/**
+ * @import { Family, Place, Problem } from "./api.js"
+ * @import { Remark, Weight } from "./marks.js"
+ */
 
 /**
  * One of the ways to make a scenario.
  * @typedef {object} Panel
  * @property {() => Promise<Scenario>} write
- * @property {(problems: Problem[], scenario: Scenario) => Problem[]} mark shows problems in place, and gives
- *   those that are to be listed
+ * @property {(remarks: Remark[]) => Remark[]} mark shows remarks in place, and gives those
+ *   that are to be listed
  */
 
 /** @param {string} text */
@@ -52,22 +55,27 @@ export function familyOptions(families) {
 export class Scenario {
   /** @type {{ text: string, field?: Element }[]} */
   #lines = [];
-  /** Whether the results should rank the methods by AIC. */
-  ranks = false;
+  /** The name of the shipped data file that it may read, if any. */
+  shipped = "";
   /** What the user must do before there is a scenario, if anything. */
   lacks = "";
-  /** @type {Problem[]} Mistakes that are known without a check. */
-  problems = [];
+  /** @type {Remark[]} What is known without a check. */
+  remarks = [];
 
   /** @param {string} text */
   static of(text) {
     const scenario = new Scenario();
-    scenario.#lines.push({ text: text.replace(/\n$/, "") });
+    if (text.trim()) scenario.#lines.push({ text: text.replace(/\n$/, "") });
     return scenario;
   }
 
   get text() {
     return this.#lines.map((line) => `${line.text}\n`).join("");
+  }
+
+  /** Whether the server has anything to check. */
+  get isComplete() {
+    return !this.lacks && this.remarks.every(({ weight }) => weight !== "problem");
   }
 
   /**
@@ -89,30 +97,43 @@ export class Scenario {
   }
 
   /**
-   * Puts each problem under its field in `form`, in place of those that were there.
-   * @param {HTMLElement} form
-   * @param {Problem[]} problems
-   * @returns {Problem[]} those that belong to no field
+   * @param {Weight} weight
+   * @param {Problem} problem
+   * @param {Element} [field]
    */
-  mark(form, problems) {
-    form.querySelectorAll(".problem").forEach((old) => old.remove());
-    for (const old of form.querySelectorAll("[aria-invalid]")) {
-      old.removeAttribute("aria-invalid");
-      old.removeAttribute("aria-describedby");
-    }
-    const unplaced = [];
-    for (const problem of problems) {
-      const field = problem.place && this.#lines[problem.place.line - 1]?.field;
-      if (!field) {
-        unplaced.push({ ...problem, place: null });
-      } else if (!field.hasAttribute("aria-invalid")) {
-        const id = `${field.id}-problem`;
-        field.setAttribute("aria-invalid", "true");
-        field.setAttribute("aria-describedby", id);
-        field.closest(".field")?.append(make("p", { id, className: "problem" }, ...explain(problem)));
-        field.closest("details")?.setAttribute("open", "");
-      }
-    }
-    return unplaced;
+  remark(weight, { message, fix }, field) {
+    this.remarks.push({ weight, message, fix, field });
+  }
+
+  /**
+   * A problem of this text, tied to its field and its characters there.
+   * @param {Problem} problem
+   * @param {Weight} weight
+   * @returns {Remark}
+   */
+  pinned(problem, weight = "problem") {
+    const { place } = problem;
+    const field = place ? this.#lines[place.line - 1]?.field : undefined;
+    const isTyped = field instanceof HTMLInputElement || field instanceof HTMLTextAreaElement;
+    return { ...problem, weight, field, range: place && isTyped ? this.#rangeIn(field.value, place) : null };
+  }
+
+  /**
+   * Where `place` lies in the text that was `typed`, if it is a part of one of the scenario's strings.
+   * @param {string} typed
+   * @param {Place} place
+   * @returns {[number, number] | null}
+   */
+  #rangeIn(typed, { start, end }) {
+    const { text } = this;
+    const strings = [...text.matchAll(/"(\\.|[^"\\])*"/g)];
+    const string = strings.find(({ index, 0: written }) => index < start && end < index + written.length);
+    if (!string) return null;
+
+    // An escape is longer in the scenario than in the field.
+    const lengthTo = (/** @type {number} */ at) =>
+      text.slice(string.index + 1, at).replace(/\\(u....|.)/g, "_").length;
+    const offset = typed.replaceAll("\n", " ").indexOf(JSON.parse(string[0]));
+    return offset < 0 ? null : [offset + lengthTo(start), offset + lengthTo(end)];
   }
 }

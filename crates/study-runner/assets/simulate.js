@@ -2,7 +2,10 @@
 
 import * as api from "./api.js";
 import { Density } from "./density.js";
-import { coalesced, element, find, input, onEdit, select } from "./dom.js";
+import { RETRY_MILLISECONDS, coalesced, element, find, input, onEdit, select } from "./dom.js";
+import { markFields } from "./marks.js";
+import { keepFields } from "./memory.js";
+import { sizeList, wholeNumber } from "./numbers.js";
 import { Scenario, familyOptions, identifier, inlineTable, numeric, quoted } from "./scenario.js";
 import { Sliders } from "./sliders.js";
 
@@ -21,6 +24,27 @@ const METHODS = [
 ];
 
 const LIKELIHOOD_INTERVALS = ["wald", "profile"];
+
+/**
+ * Sets `key` from the box that has it as its id.
+ * @param {Scenario} scenario
+ * @param {string} key
+ */
+function writeWhole(scenario, key) {
+  const box = input(key);
+  const digits = wholeNumber(box.value);
+  scenario.set(key, digits ?? quoted(box.value), box);
+  if (digits === null)
+    scenario.remark("problem", { message: `write a whole number, such as ${box.defaultValue}` }, box);
+}
+
+/** @param {Scenario} scenario */
+function writeSizes(scenario) {
+  const box = input("sizes");
+  const { sizes, question } = sizeList(box.value);
+  scenario.set("n", `[${question ? quoted(box.value) : sizes.map(numeric).join(", ")}]`, box);
+  if (question) scenario.remark("problem", question, box);
+}
 
 /** @param {Scenario} scenario */
 function writeOwnFamily(scenario) {
@@ -44,7 +68,7 @@ function writeMethods(scenario) {
   if (resampling) {
     scenario.section("bootstrap");
     scenario.set("scheme", quoted(scheme.value === "sample" ? "nonparametric" : "parametric"), scheme);
-    scenario.set("resamples", numeric(resamples.value), resamples);
+    writeWhole(scenario, "resamples");
     if (scheme.value === "mle") scenario.set("fit", quoted("mle"), scheme);
   }
   scenario.section("methods");
@@ -52,7 +76,17 @@ function writeMethods(scenario) {
     const own = needsLikelihood && estimator !== "mle" ? "" : interval;
     scenario.set(name, inlineTable({ estimator, correction, interval: own }), input(name));
   }
-  if (chosen.length === 0) scenario.lacks = "Tick at least one method.";
+
+  const without = needsLikelihood ? chosen.filter(({ estimator }) => estimator !== "mle") : [];
+  if (chosen.length === 0) {
+    scenario.lacks = "Tick at least one method.";
+  } else if (without.length === chosen.length) {
+    const message = "this interval is for the likelihood, and only moments are ticked";
+    const fix = "tick a likelihood method, or choose a bootstrap interval";
+    scenario.remark("problem", { message, fix }, select("interval"));
+  } else if (without.length > 0) {
+    scenario.remark("note", { message: "The methods of moments get no such interval." }, select("interval"));
+  }
 }
 
 /**
@@ -63,23 +97,29 @@ function writeMethods(scenario) {
 export function simulationForm(families, changed) {
   const [form, family] = [element("simulate"), select("family")];
   const [sliders, density] = [new Sliders(), new Density()];
+  /** @type {import("./marks.js").Remark[]} Why the typed family has no sliders. */
+  let ownMistakes = [];
 
   const write = () => {
     const [scenario, isOwn, title] = [new Scenario(), family.value === OWN, input("title")];
     title.placeholder = `Estimating ${isOwn ? "a typed" : `the ${family.value}`} distribution`;
     scenario.set("title", quoted(title.value.trim() || title.placeholder), title);
-    scenario.set("seed", numeric(input("seed").value), input("seed"));
-    scenario.set("replications", numeric(input("replications").value), input("replications"));
+    writeWhole(scenario, "seed");
+    writeWhole(scenario, "replications");
     if (isOwn) writeOwnFamily(scenario);
-    const sizes = input("sizes").value.split(/[\s,;]+/);
+
     scenario.section("design");
-    scenario.set("n", `[${sizes.filter(Boolean).map(numeric).join(", ")}]`, input("sizes"));
+    writeSizes(scenario);
     sliders.rows.forEach(({ parameter, box }) => scenario.set(parameter.name, numeric(box.value), box));
+
     const names = sliders.rows.map(({ parameter }) => identifier(parameter.name));
     scenario.section("data");
     scenario.set("x", quoted(`${family.value}(${names.join(", ")})`), element("sliders"));
     writeMethods(scenario);
-    if (sliders.rows.every(({ parameter }) => parameter.whole)) {
+
+    if (ownMistakes.length > 0) {
+      scenario.remarks.push(...ownMistakes);
+    } else if (sliders.rows.every(({ parameter }) => parameter.whole)) {
       scenario.lacks = isOwn
         ? "Name a parameter to estimate."
         : "Whole-number parameters cannot be estimated.";
@@ -89,30 +129,42 @@ export function simulationForm(families, changed) {
 
   const draw = coalesced(async () => {
     const name = family.value;
-    density.show(name, await api.shape({ scenario: write().text }));
+    const problems = ownMistakes;
+    const refusal = /** @type {const} */ ({ ok: false, status: 0, problems });
+    density.show(name, problems.length > 0 ? refusal : await api.shape({ scenario: write().text }));
   });
 
+  /** @type {() => Promise<void>} */
   const showParameters = coalesced(async () => {
     const [name, scenario] = [family.value, new Scenario()];
     element("own").hidden = name !== OWN;
+    ownMistakes = [];
     if (name === OWN) {
       writeOwnFamily(scenario);
-      // A mistake here is found again, and shown, by the check of the whole scenario.
       const answer = await api.family({ scenario: scenario.text });
       if (answer.ok) sliders.show(answer.value);
+      else if (api.isPassing(answer)) setTimeout(familyEdited, RETRY_MILLISECONDS);
+      if (!answer.ok) ownMistakes = answer.problems.map((problem) => scenario.pinned(problem));
     } else {
       families.filter((known) => known.name === name).forEach((known) => sliders.show(known));
     }
   });
 
+  const familyEdited = () => {
+    ready = showParameters();
+    void ready.then(draw);
+    changed();
+  };
+
   family.append(new Option("Type a density…", OWN), ...familyOptions(families));
   family.value = "Beta";
+  keepFields(form);
   let ready = showParameters();
   void ready.then(draw);
   onEdit(form, (field) => {
-    if (field.closest("#family, #own")) ready = showParameters();
-    if (field.closest("#family, #own, #sliders, #sizes")) void ready.then(draw);
+    if (field.closest("#family, #own")) return familyEdited();
+    if (field.closest("#sliders, #sizes")) void ready.then(draw);
     changed();
   });
-  return { write: () => ready.then(write), mark: (problems, scenario) => scenario.mark(form, problems) };
+  return { write: () => ready.then(write), mark: (remarks) => markFields(form, remarks) };
 }

@@ -1,6 +1,7 @@
 // A slider and a box for each parameter. The box has the value, and may go beyond the slider.
 
 import { element, make } from "./dom.js";
+import { recall, remember } from "./memory.js";
 
 /** @import { Family, Parameter } from "./api.js" */
 
@@ -40,45 +41,98 @@ function travel({ lower, upper, whole }) {
 }
 
 /**
+ * A travel with `value` well inside it: the usual one, or else one on the value's own scale.
+ * @param {Parameter} parameter
+ * @param {number} value within the parameter's range
+ */
+function travelAround(parameter, value) {
+  const usual = travel(parameter);
+  if (usual.min <= value && value <= usual.max) return usual;
+
+  const { lower, upper, whole } = parameter;
+  const ends = [lower, upper].flatMap((end) => (end === null ? [] : [Math.abs(value - end)]));
+  const reach = ends.length > 0 ? Math.min(...ends) : Math.abs(value);
+  const step = Math.max(whole ? 1 : 0, Number(`1e${Math.floor(Math.log10(reach)) - 1}`));
+
+  // Counted in steps from the value, so that the slider can take the value itself.
+  const steps = Math.max(1, Math.ceil(reach / step - 1e-6) - 1);
+  const [min, max] = [value - steps * step, value + steps * step].map((end) => Number(end.toPrecision(12)));
+  return { min, max, step };
+}
+
+/**
+ * @param {Parameter} parameter
+ * @param {number} value
+ */
+const isWithin = ({ lower, upper }, value) => value > (lower ?? -Infinity) && value < (upper ?? Infinity);
+
+/**
  * @param {Parameter} parameter
  * @param {string} value
  * @param {string} id
  */
 function row(parameter, value, id) {
-  const { min, max, step } = travel(parameter);
   const box = make("input", { id, value });
-  const slider = make("input", { type: "range", step: String(step), ariaLabel: `${parameter.name}, slider` });
+  const slider = make("input", { type: "range", ariaLabel: `${parameter.name}, slider` });
+  Object.assign(slider, travel(parameter));
+
   const follow = () => {
     const typed = Number(box.value);
-    if (!(typed > (parameter.lower ?? -Infinity) && typed < (parameter.upper ?? Infinity))) return;
-    slider.min = String(Math.min(min, step * Math.floor(typed / step) || min));
-    slider.max = String(Math.max(max, typed));
-    slider.value = box.value;
+    if (!box.value.trim() || !isWithin(parameter, typed)) return;
+    Object.assign(slider, travelAround(parameter, typed));
+    slider.valueAsNumber = typed;
   };
-  [slider.min, slider.max] = [String(min), String(max)];
   follow();
   box.addEventListener("input", follow);
   slider.addEventListener("input", () => (box.value = String(Number(slider.valueAsNumber.toPrecision(10)))));
+
   const label = make("label", { htmlFor: id }, parameter.name);
   return { parameter, box, field: make("div", { className: "field slider" }, label, slider, box) };
+}
+
+/** @typedef {{ parameter: Parameter, value: string }} Setting A value, and the range that it was given for. */
+
+/**
+ * Whether an earlier setting serves for `parameter`. It does unless a change of the range has shut it out.
+ * @param {Setting} setting
+ * @param {Parameter} parameter
+ */
+function serves(setting, parameter) {
+  const hasSameRange =
+    setting.parameter.lower === parameter.lower && setting.parameter.upper === parameter.upper;
+  const value = Number(setting.value);
+  return hasSameRange || Number.isNaN(value) || isWithin(parameter, value);
 }
 
 export class Sliders {
   /** @type {ReturnType<typeof row>[]} */
   rows = [];
-  #family = "";
+  /** What each parameter of each family was first shown with, or has since been set to. */
+  #settings = recall("parameters", /** @type {Record<string, Setting | undefined>} */ ({}));
 
   /**
-   * Shows the parameters of `family`. While its definition is edited, those that are the same keep their values.
+   * Shows the parameters of `family`, with the values that they had. A value that a half-typed range shuts out is
+   * not forgotten, and comes back when it is allowed again.
    * @param {Family} family
    */
   show(family) {
-    const old = family.name === this.#family ? this.rows : [];
-    this.#family = family.name;
     this.rows = family.parameters.map((parameter, i) => {
-      const same = old.find((row) => JSON.stringify(row.parameter) === JSON.stringify(parameter));
-      const value = same?.box.value ?? String(STARTS[family.name]?.[i] ?? usualValue(parameter));
-      return row(parameter, value, `parameter-${i}`);
+      const key = `${family.name}.${parameter.name}`;
+      const earlier = this.#settings[key];
+      const start = String(STARTS[family.name]?.[i] ?? usualValue(parameter));
+      const made = row(
+        parameter,
+        earlier && serves(earlier, parameter) ? earlier.value : start,
+        `parameter-${i}`,
+      );
+
+      const keep = () => {
+        this.#settings[key] = { parameter, value: made.box.value };
+        remember("parameters", this.#settings);
+      };
+      made.field.addEventListener("input", keep);
+      if (!earlier) keep();
+      return made;
     });
     element("sliders").replaceChildren(...this.rows.map((row) => row.field));
   }

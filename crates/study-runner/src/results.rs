@@ -122,10 +122,10 @@ impl Results<'_> {
         Tables::new(self.study.scenario().title(), self.outcome, self.study.layout())
     }
 
-    /// Prints the tables and then what `more` prints, and writes `folder`.
-    pub fn deliver(&self, folder: &ResultFolder, more: impl FnOnce(&Outcome) -> Result<()>) -> Result<()> {
+    /// Prints the tables and writes `folder`.
+    pub fn deliver(&self, folder: &ResultFolder) -> Result<()> {
         let tables = self.tables();
-        let printed = terminal::print_tables(&tables).and_then(|()| more(self.outcome));
+        let printed = terminal::print_tables(&tables);
         terminal::remarks(self.outcome);
         let files = self.stage(folder, tables);
         let files = files.map_err(if self.store.is_some() { resumable } else { Error::from })?;

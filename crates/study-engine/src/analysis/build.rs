@@ -192,7 +192,8 @@ impl Compiled<'_> {
     ) -> Result<Recipe, Problems> {
         let parameters: Vec<&str> = self.model.parameters().iter().map(|p| p.name.as_str()).collect();
         if kind == EstimatorKind::Moments {
-            self.spec.law.build(|_| self.model.moments())?;
+            // The model is sound, and other methods may share it. The mistake is to ask for its moments.
+            self.model.moments().map_err(|error| method.place("estimator").blame_whole(error))?;
         }
         if let Some(Err(error)) = optimizer.map(|optimizer| optimizer.check(parameters.len(), true)) {
             return Err(method.place("optimizer").problem(error.to_string()).into());

@@ -3,7 +3,7 @@
 use formula::{Expr, Function, ModelFormula, Scope};
 
 use super::method::{Correction, IntervalKind, Method, Se};
-use crate::{input::Formula, output::list, scenario::ModelSpec};
+use crate::{Problem, input::Formula, output::list, scenario::ModelSpec};
 
 /// A method in one cell.
 pub(super) struct Case<'a> {
@@ -25,7 +25,7 @@ fn quoted<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
 
 impl Case<'_> {
     /// The warnings, each a whole sentence.
-    pub fn cautions(&self) -> Vec<String> {
+    pub fn cautions(&self) -> Vec<Problem> {
         let found = [
             self.reversed_censoring(),
             self.fixed_columns(),
@@ -35,7 +35,12 @@ impl Case<'_> {
             self.truth_in_response(),
             self.truth_in_estimate(),
         ];
-        found.into_iter().flatten().map(|caution| format!("`{}` {caution}.", self.method.name)).collect()
+        let Method { name, node, .. } = self.method;
+        found
+            .into_iter()
+            .flatten()
+            .map(|caution| node.place.problem(format!("`{name}` {caution}.")))
+            .collect()
     }
 
     /// The columns that `formula` reads.

@@ -208,6 +208,9 @@ impl Method {
                 ", as the smoothed bootstrap's noise can carry it there; use the parametric scheme, or model \
                  a logarithm"
             }
+            (Failure::OnEdge, _) if self.has_wald_from_information() => {
+                ", or else an estimate is an end of the support, where only a profile interval will do"
+            }
             (Failure::SingularInformation, _) => {
                 ", or the likelihood is not smooth at its maximum; a bootstrap or a profile does without it"
             }
@@ -218,6 +221,11 @@ impl Method {
 
     pub fn has_estimate(&self) -> bool {
         self.estimator.is_some() || self.estimate.is_some()
+    }
+
+    /// Whether its interval is Wald's, with the standard error of the observed information.
+    pub fn has_wald_from_information(&self) -> bool {
+        matches!((&self.interval, self.standard_error()), (Some(IntervalKind::Wald), Some(Se::Information)))
     }
 
     pub fn resamples(&self) -> bool {

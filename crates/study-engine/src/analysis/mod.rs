@@ -41,7 +41,7 @@ use self::{
     recipe::Recipe,
     view::View,
 };
-use crate::posterior::Posterior;
+use crate::{Problem, posterior::Posterior};
 
 /// Some methods in one cell, with their scratch space.
 #[derive(Default)]
@@ -87,7 +87,7 @@ pub(crate) struct Outline {
     /// How many samples it is applied to, for each that it is given.
     pub effort: u64,
     /// Warnings that it may not do what was meant.
-    pub cautions: Vec<String>,
+    pub cautions: Vec<Problem>,
 }
 
 impl Fit {

@@ -40,6 +40,11 @@ impl Formula {
         Ok((Self { expr: left, place: node.place.clone() }, Self { expr: right, place: node.place.clone() }))
     }
 
+    /// The formula for a reader, without the backticks that a name with a space needs.
+    pub fn label(&self) -> String {
+        self.to_string().replace('`', "")
+    }
+
     /// Where `name` is first written; the whole formula if it is not.
     pub fn name_place(&self, name: &str) -> Place {
         let mut span = None;

@@ -22,7 +22,12 @@ pub(crate) trait Job: Send + Sync {
     fn columns(&self) -> Vec<(&str, Kind)>;
 
     /// The warnings on its methods that can be given before it runs.
-    fn cautions(&self) -> Vec<String> {
+    fn cautions(&self) -> Vec<Problem> {
+        Vec::new()
+    }
+
+    /// The facts that a form shows beside a field, such as how many rows a formula censors.
+    fn notes(&self) -> Vec<Problem> {
         Vec::new()
     }
 
@@ -82,6 +87,12 @@ pub(crate) fn unknown_keys(root: &Node, job: &JobEntry) -> Problems {
         }
     }
     problems
+}
+
+/// The first of `problems` with each message, in order.
+fn distinct_problems<'a>(problems: impl IntoIterator<Item = &'a Problem>) -> Vec<Problem> {
+    let mut seen = std::collections::HashSet::new();
+    problems.into_iter().filter(|problem| seen.insert(problem.message())).cloned().collect()
 }
 
 /// Each of `texts` once, in order.

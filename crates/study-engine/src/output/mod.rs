@@ -39,6 +39,15 @@ pub struct DesignColumn {
     pub varies: bool,
 }
 
+/// Models of the same data, from the best down.
+#[derive(Clone, Debug)]
+pub struct Ranking {
+    /// What the table is of.
+    pub heading: String,
+    /// The column `method`, and then the measures.
+    pub models: Frame,
+}
+
 /// The results of a run, ready to be printed or saved.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -51,6 +60,8 @@ pub struct Outcome {
     pub measures: Vec<String>,
     /// The rows of `summary.csv`.
     pub summary: Frame,
+    /// For real data, the models from the least AIC up, in a table for each set that can be compared.
+    pub rankings: Vec<Ranking>,
     /// Reasons not to trust a figure, each a sentence that names the cell and the method.
     pub warnings: Vec<String>,
     /// Other facts about the run, such as the rows left out for missing values.
@@ -73,6 +84,7 @@ impl Outcome {
             design: Vec::new(),
             measures: Vec::new(),
             summary,
+            rankings: Vec::new(),
             warnings: Vec::new(),
             notes: Vec::new(),
             methods: String::new(),

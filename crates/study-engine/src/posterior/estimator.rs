@@ -11,8 +11,8 @@ use super::{Bayes, Lengths, LengthsSpec, SamplerKind, describe_priors};
 use crate::{
     Problem, Problems,
     input::{Fields, Node, Place},
-    key::{Keyed, join},
     interrupt::Interruptible,
+    key::{Keyed, join},
     limits,
     scenario::ModelSpec,
 };

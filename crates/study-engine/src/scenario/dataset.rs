@@ -5,7 +5,7 @@ use std::{
     sync::{Arc, Mutex},
 };
 
-use formula::{Expr, ExprKind, ModelFormula, Scope};
+use formula::{Expr, ExprKind, ModelFormula, Program, Scope};
 use numerics::{Sample, Samples};
 use study_data::{Error, Options, Selection, Table};
 
@@ -60,6 +60,12 @@ pub(crate) struct Dataset {
     pub scope: Scope,
     /// How the file was read, and what was left out.
     pub notes: Vec<String>,
+    /// Warnings that the formulas may not read the file as was meant.
+    pub cautions: Vec<Problem>,
+    /// The indices of the rows that the model censors.
+    pub censored: Vec<usize>,
+    /// The sentence that counts them, if the model has a rule for censoring. It is among the `notes` too.
+    pub censoring: Option<Problem>,
     name: String,
     rows: Arc<Rows>,
 }
@@ -131,7 +137,8 @@ impl DataFile {
                     Ok(index) if !taken.contains(&index) => index,
                     Err(_) if required && taken.is_empty() && self.table.names().len() == 1 => 0,
                     Err(error) if required => {
-                        return Err(formula.name_place(&name).problem(error.to_string()));
+                        let problem = formula.name_place(&name).problem(error.to_string());
+                        return Err(self.unquoted_label(formula, &name).unwrap_or(problem));
                     }
                     _ => continue,
                 },
@@ -140,6 +147,30 @@ impl DataFile {
             columns.push((name, self.table.names()[index].clone()));
         }
         Ok(columns)
+    }
+
+    /// The problem, if `name` is a label of the column that `formula` compares it with, as in `status == alive`.
+    fn unquoted_label(&self, formula: &Formula, name: &str) -> Option<Problem> {
+        let mut compared = None;
+        formula.expr.visit(&mut |part| {
+            if let ExprKind::Compare(left, links) = &part.kind
+                && let [(_, right)] = &links[..]
+            {
+                match (left.as_name(), right.as_name()) {
+                    (Some(column), Some(label)) | (Some(label), Some(column)) if label == name => {
+                        compared = Some(column.to_owned());
+                    }
+                    _ => {}
+                }
+            }
+        });
+
+        let header = &self.table.names()[self.table.find(&compared?).ok()?];
+        let levels = self.table.select_with_groups(&[], &[header.as_str()]).ok()?.levels.concat();
+        let label = levels.iter().find(|label| label.to_lowercase() == name.to_lowercase())?;
+        let message =
+            format!("`{name}` is a label in the column `{header}`, and not a column of {}", self.name);
+        Some(formula.name_place(name).problem(message).help(format!("put it in quotes: `'{label}'`")))
     }
 
     fn select(&self, numbers: Vec<String>, labels: Vec<String>) -> Result<Arc<Rows>, Problem> {
@@ -208,21 +239,102 @@ impl Scenario {
         let mut notes = file.table.notes().to_vec();
         notes.extend(rows.notes.iter().filter(|note| !file.table.notes().contains(note)).cloned());
         scope = scope.constant("n", rows.numbers.len() as f64);
+        let mut cautions = Vec::new();
         let labels = labels.into_iter().zip(rows.levels.iter().map(Some));
         for ((name, header), levels) in columns.into_iter().map(|column| (column, None)).chain(labels) {
             if name != header && file.table.has_header() {
-                notes.push(format!("`{name}` is read from the column `{header}`."));
+                match request.model.and_then(|model| taken_for_column(model, &name, &header)) {
+                    Some(caution) => cautions.push(caution),
+                    None => notes.push(format!("`{name}` is read from the column `{header}`.")),
+                }
             }
             scope = match levels {
                 Some(levels) => scope.column_of_labels(name, rows.numbers.len(), levels.clone()),
                 None => scope.column_of(name, rows.numbers.len()),
             };
         }
-        Ok(Dataset { scope, notes, name: file.name.clone(), rows })
+
+        let name = file.name.clone();
+        let mut dataset =
+            Dataset { scope, notes, cautions, censored: Vec::new(), censoring: None, name, rows };
+        if let Some(rule) = request.model.and_then(|model| model.censored.as_ref()) {
+            dataset.count_censored(rule);
+        }
+        Ok(dataset)
+    }
+
+    /// The problem, if there are any, of parameters of a model of real data that the data cannot identify. The usual
+    /// cause is a mistyped column, since any other name is taken for a parameter.
+    pub(crate) fn refuse_unidentified(&self, model: &ModelSpec, names: &[String]) -> Result<(), Problem> {
+        let Err(problem) = model.refuse_unidentified(names) else { return Ok(()) };
+        let Some(file) = &self.data else { return Err(problem) };
+
+        let near_column = |name: &String| match file.table.find(name) {
+            Err(Error::NoColumn { name, suggestion: Some(column), .. }) => Some((name, column)),
+            _ => None,
+        };
+        // Short names, such as a coefficient's, are near to some column by chance.
+        if let Some((name, column)) = names.iter().filter_map(near_column).max_by_key(|(name, _)| name.len())
+        {
+            let message =
+                format!("{} has no column `{name}`; taken as a parameter, {}", file.name, problem.message());
+            return Err(model
+                .law
+                .name_place(&name)
+                .problem(message)
+                .help(format!("did you mean `{column}`?")));
+        }
+
+        let columns = list(file.table.names().iter().map(|name| format!("`{name}`")), 10);
+        let help = format!(
+            "{} has no column of such a name, only {columns}. As parameters, {}",
+            file.name,
+            problem.fix().unwrap_or_default()
+        );
+        Err(problem.help(help))
     }
 }
 
+/// The warning for a `name` on the right of `model` that only resembles `header`, and so may be meant as a parameter.
+fn taken_for_column(model: &ModelSpec, name: &str, header: &str) -> Option<Problem> {
+    let has_name = |formula: &Formula| formula.expr.names().contains(&name);
+    let must_be_column = has_name(&model.response) || model.censored.as_ref().is_some_and(has_name);
+
+    (has_name(&model.law) && !must_be_column).then(|| {
+        model.law.name_place(name).problem(format!(
+            "`{name}` is read from the column `{header}`, so it is not estimated. If it is meant as a parameter, give \
+             it another name; if as that column, spell it as the file does."
+        ))
+    })
+}
+
 impl Dataset {
+    /// Finds the rows that `rule` censors. A mistake in it is reported when the model is compiled.
+    fn count_censored(&mut self, rule: &Formula) {
+        let program = self.scope.expand(&rule.expr).and_then(|expr| Program::new(&expr, &self.scope));
+        let Some(mut program) = program.ok().filter(|program| !program.is_random()) else { return };
+        let Ok(flags) = program.evaluate(self.rows.values.get(0), &[]) else { return };
+
+        // A rule such as `max(x) > 9` gives one flag for all the rows.
+        let rows = self.rows.numbers.len();
+        let flagged = flags.iter().cycle().take(rows).enumerate();
+        self.censored = flagged.filter(|&(_, &flag)| flag != 0.0).map(|(row, _)| row).collect();
+
+        let sentence = format!("The rule {rule} censors {} of the {rows} rows.", self.censored.len());
+        self.censoring = Some(rule.place.problem(&sentence));
+        self.notes.push(sentence);
+        if self.censored.is_empty() {
+            let caution =
+                format!("No row is censored, since none has {rule}; every value is fitted as exact.");
+            self.cautions.push(rule.place.problem(caution));
+        }
+    }
+
+    /// Where each row is in the file.
+    pub fn row_numbers(&self) -> &[u32] {
+        &self.rows.numbers
+    }
+
     pub fn sample(&self) -> Sample<'_> {
         self.rows.values.get(0)
     }

@@ -122,6 +122,14 @@ impl Scenario {
         json
     }
 
+    /// A problem with the top-level `key`, placed at its value if it is written.
+    pub fn problem_at(&self, key: &str, message: String) -> Problem {
+        match self.root.get(key) {
+            Some(node) => node.place.problem(message),
+            None => Problem::new(message),
+        }
+    }
+
     /// At least one, each a table.
     pub(crate) fn methods(&self) -> &[Entry] {
         self.root.get("methods").and_then(|node| node.table().ok()).unwrap_or_default()
@@ -195,9 +203,14 @@ impl Scenario {
 
     /// Marks `outcome` as partial if a method `is_unfinished` in a cell, both given by index, and makes its paragraph
     /// on methods say which.
-    pub(crate) fn mark_unfinished(&self, outcome: &mut Outcome, is_unfinished: impl Fn(usize, usize) -> bool) {
+    pub(crate) fn mark_unfinished(
+        &self,
+        outcome: &mut Outcome,
+        is_unfinished: impl Fn(usize, usize) -> bool,
+    ) {
         let methods = self.methods();
-        let all = (0..self.design.cells()).flat_map(|cell| (0..methods.len()).map(move |method| (cell, method)));
+        let all =
+            (0..self.design.cells()).flat_map(|cell| (0..methods.len()).map(move |method| (cell, method)));
         let unfinished = all.filter(|&(cell, method)| is_unfinished(cell, method));
         let names = list(unfinished.map(|(cell, method)| self.subject(cell, &methods[method].key)), 8);
         if names.is_empty() {

@@ -80,6 +80,13 @@ pub fn own_family(source: &Source) -> Result<Outline, Problems> {
     let mut names: Vec<String> = Vec::new();
     for constraint in node.get("parameters").map(Node::one_or_more).unwrap_or_default() {
         let constraint = Formula::read(constraint)?;
+        if constraint.expr.names().contains(&"n") {
+            let problem = constraint
+                .name_place("n")
+                .problem("`n` is the sample size, so a parameter cannot have that name");
+            return Err(problem.help("give it another, such as `k`, here and in the formula").into());
+        }
+
         let unbound = constraint.expr.names().into_iter().filter(|name| scope.lookup(name).is_none());
         let own = unbound.map(|name| format!("`{name}`")).find(|name| !names.contains(name));
         names.extend(own);

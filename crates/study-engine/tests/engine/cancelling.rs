@@ -79,9 +79,9 @@ fn a_partial_simulation_gives_the_samples_that_it_drew() {
 #[test]
 fn every_other_job_says_that_it_did_not_finish() {
     for text in [
-        "integral = { of = 'x', over = '0 < x < 1' }\nmethods.m.integrator = 'plain'",
-        "optimize = { minimize = 'x^2', over = '-1 < x < 2' }\nmethods.m.optimizer = 'brent'",
-        "sample.target = { x = 'Normal(0, 1)' }\nmethods.m.sampler = 'slice'",
+        "integral = { of = 'x', over.x = [0, 1] }\nmethods.m.integrator = 'plain'",
+        "optimize = { minimize = 'x^2', over.x = [-1, 2] }\nmethods.m.optimizer = 'brent'",
+        "sample.target = 'x ~ Normal(0, 1)'\nmethods.m.sampler = 'slice'",
     ] {
         let progress = Progress::default();
         progress.cancel();

@@ -5,6 +5,7 @@ mod cancelling;
 mod cases;
 mod cautions;
 mod closed_forms;
+mod comparing;
 mod documents;
 mod integral;
 mod jobs;

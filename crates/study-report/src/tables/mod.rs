@@ -10,7 +10,7 @@ mod terminal;
 
 use std::ops::Range;
 
-use study_engine::output::{Label, Layout, Outcome};
+use study_engine::output::{JobKind, Label, Layout, Outcome, Ranking};
 
 pub use self::terminal::TerminalStyle;
 use crate::text::printable;
@@ -59,18 +59,35 @@ pub(crate) const PARTIAL_NOTE: &str = "PARTIAL RESULTS: the run has not finished
 impl Tables {
     /// Lays out the summary of `outcome`.
     pub fn new(title: &str, outcome: &Outcome, layout: &Layout) -> Self {
+        let mut tables = pivot::tables(outcome, layout);
+        tables.extend(outcome.rankings.iter().flat_map(|ranking| ranking_tables(ranking, layout)));
+
         Self {
             title: title.to_owned(),
             partial: outcome.partial,
             warnings: outcome.warnings.clone(),
             notes: outcome.notes.clone(),
-            tables: pivot::tables(outcome, layout),
+            tables,
         }
     }
 
     fn has_errors(&self) -> bool {
         self.tables.iter().any(|table| (0..table.columns.len()).any(|column| table.has_errors(column)))
     }
+}
+
+/// A ranking has the labels and the digits of `layout`, but an arrangement of its own.
+fn ranking_tables(ranking: &Ranking, layout: &Layout) -> Vec<Table> {
+    let mut outcome = Outcome::new(JobKind::RealData, ranking.models.clone());
+    outcome.measures = ranking.models.columns()[1..].iter().map(|column| column.name().to_owned()).collect();
+
+    let mut layout = layout.clone();
+    for choice in [&mut layout.measures, &mut layout.tables, &mut layout.rows, &mut layout.columns] {
+        *choice = None;
+    }
+
+    let headed = |table| Table { heading: Label::text(&ranking.heading), ..table };
+    pivot::tables(&outcome, &layout).into_iter().map(headed).collect()
 }
 
 impl Entry {

@@ -3,15 +3,11 @@
 use std::{path::Path, time::Instant};
 
 use clap::Args;
-use study_engine::{
-    Source, Study,
-    output::{Datum, Frame, JobKind, Kind, Layout, Outcome},
-};
-use study_report::Tables;
+use study_engine::{Source, Study};
 use toml::{Table, Value};
 
 use super::run;
-use crate::{Result, files::Folder, store::Manifest, terminal};
+use crate::{Result, files::Folder, store::Manifest};
 
 #[derive(Debug, Args)]
 pub struct Arguments {
@@ -128,27 +124,6 @@ impl Arguments {
     }
 }
 
-/// The models that have an AIC, from the best down.
-pub fn ranking(summary: &Frame) -> Outcome {
-    let aic = |row: usize| Some((summary.get(row, "aic").number()?, row));
-    let firsts = (0..summary.rows())
-        .filter(|&row| row == 0 || summary.get(row, "method") != summary.get(row - 1, "method"));
-    let mut ranked: Vec<(f64, usize)> = firsts.filter_map(aic).collect();
-    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let measures = ["aic", "aic_difference", "bic", "log_likelihood", "ks_distance"];
-    let mut frame =
-        Frame::new([("method", Kind::Text)].into_iter().chain(measures.map(|name| (name, Kind::Float))));
-    for &(aic, row) in &ranked {
-        let cell = |name| {
-            if name == "aic_difference" { Datum::from(aic - ranked[0].0) } else { summary.get(row, name) }
-        };
-        frame.push(["method"].into_iter().chain(measures).map(cell));
-    }
-    let mut outcome = Outcome::new(JobKind::RealData, frame);
-    outcome.measures = measures.map(String::from).into();
-    outcome
-}
-
 pub fn run(arguments: &Arguments) -> Result<()> {
     let started = Instant::now();
     arguments.run.threads.start()?;
@@ -161,12 +136,5 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     )?;
     let folder = arguments.run.folder(Path::new(if arguments.data == "-" { "fit" } else { &arguments.data }));
     let manifest = Manifest::new(&study, Path::new(""));
-    run::execute(&study, &manifest, &folder, started, |outcome| {
-        let ranking = ranking(&outcome.summary);
-        if ranking.summary.rows() < 2 {
-            return Ok(());
-        }
-        terminal::print("\n")?;
-        terminal::print_tables(&Tables::new("Ranked by AIC, best first", &ranking, &Layout::default()))
-    })
+    run::execute(&study, &manifest, &folder, started)
 }

@@ -139,6 +139,5 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     if outcome.partial {
         return Err(Error::other("a shard's folder changed during the merge; run it again"));
     }
-    Results { study: &study, manifest, outcome: &outcome, store: Some(&store), effort }
-        .deliver(&folder, |_| Ok(()))
+    Results { study: &study, manifest, outcome: &outcome, store: Some(&store), effort }.deliver(&folder)
 }

@@ -90,7 +90,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         let (outcome, effort) = run::compute_whole(&study, started)?;
         check_unchanged(&outcome, source)?;
         let results = Results { study: &study, manifest: &manifest, outcome: &outcome, store: None, effort };
-        return results.deliver(&folder, |_| Ok(()));
+        return results.deliver(&folder);
     };
     let mut store = manifest.store(&study)?;
     store.read(source)?;
@@ -108,5 +108,5 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     let effort = Effort::none(started);
     Results { study: &study, manifest: &manifest, outcome: &outcome, store: Some(&store), effort }
-        .deliver(&folder, |_| Ok(()))
+        .deliver(&folder)
 }

@@ -59,7 +59,7 @@ pub fn run(scenario: &ScenarioArguments, arguments: &Arguments, part: &Part) -> 
     let study = scenario.load()?;
     let mut manifest = Manifest::new(&study, scenario.folder());
     let Some(shard) = part.shard else {
-        return execute(&study, &manifest, &arguments.folder(&scenario.file), started, |_| Ok(()));
+        return execute(&study, &manifest, &arguments.folder(&scenario.file), started);
     };
     manifest.shard = Some(shard);
     let simulation = shard::simulation(&study)?;
@@ -80,14 +80,8 @@ pub fn run(scenario: &ScenarioArguments, arguments: &Arguments, part: &Part) -> 
     Ok(())
 }
 
-/// Runs `study`, prints its tables and then what `more` prints, and writes the result folder `path`.
-pub fn execute(
-    study: &Study,
-    manifest: &Manifest,
-    path: &Path,
-    started: Instant,
-    more: impl FnOnce(&Outcome) -> Result<()>,
-) -> Result<()> {
+/// Runs `study`, prints its tables, and writes the result folder `path`.
+pub fn execute(study: &Study, manifest: &Manifest, path: &Path, started: Instant) -> Result<()> {
     let folder = ResultFolder::open(path, &results::names(study))?;
     let (outcome, store, effort) = match study.simulation() {
         Some(simulation) => {
@@ -104,7 +98,7 @@ pub fn execute(
         terminal::print_tables(&results.tables())?;
         return Err(interrupted(study, &folder));
     }
-    results.deliver(&folder, more)?;
+    results.deliver(&folder)?;
     if store.is_none() {
         manifest.save(path)?;
     }

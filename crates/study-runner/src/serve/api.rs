@@ -25,9 +25,11 @@ use study_engine::{
 use super::{
     desk::{Desk, Seat},
     downloads,
-    refusal::{Answer, Refusal},
+    forecast::Forecast,
+    refusal::{Answer, Mistake, Refusal},
     run::{Run, Status},
-    sources::{Columns, Sources, Upload},
+    sources::{Columns, Shipped, Sources, Upload},
+    store,
 };
 use crate::shipped;
 
@@ -35,6 +37,9 @@ const UPLOAD_BYTES: usize = 32 << 20;
 
 /// The latest so many uploads are kept, as each of the browser's tabs may have one.
 const UPLOADS: usize = 4;
+
+const GONE: &str =
+    "the app no longer holds this run, as it has been restarted or has run another since; run it again";
 
 #[derive(Clone)]
 struct App {
@@ -55,8 +60,8 @@ struct Draft {
     scenario: String,
     /// The id of the upload that it may read.
     upload: Option<String>,
-    #[serde(default)]
-    ranks: bool,
+    /// The name of the shipped file that it may read, which may be empty. By default it may read any.
+    shipped: Option<String>,
 }
 
 impl FromRef<App> for Arc<Desk> {
@@ -71,7 +76,7 @@ impl App {
     }
 
     fn run(&self, id: &str) -> Answer<Arc<Run>> {
-        let gone = || Refusal::new(StatusCode::NOT_FOUND, "the app no longer holds this run; run it again");
+        let gone = || Refusal::new(StatusCode::NOT_FOUND, GONE);
         self.held().run.clone().filter(|run| run.id == id).ok_or_else(gone)
     }
 
@@ -84,9 +89,22 @@ impl App {
     ) -> Answer<T> {
         let upload =
             self.held().uploads.iter().find(|known| Some(&known.id) == draft.upload.as_ref()).cloned();
+        let is_lost = draft.upload.is_some() && upload.is_none();
+        let shipped = match draft.shipped {
+            Some(name) => Shipped::Only(name),
+            None if is_lost => Shipped::None,
+            None => Shipped::All,
+        };
+
         let source = Source::new("scenario.toml", &draft.scenario);
-        seat.work(move || read(&source, Sources(upload)).map_err(|problems| Refusal::of(&problems, &source)))
-            .await
+        let work = move || {
+            read(&source, Sources { upload, shipped }).map_err(|problems| {
+                let mut refusal = Refusal::of(&problems, &source);
+                refusal.lost_upload = is_lost;
+                refusal
+            })
+        };
+        seat.work(work).await
     }
 }
 
@@ -99,12 +117,20 @@ fn load(source: &Source, sources: Sources) -> Result<Study, Problems> {
     Study::load(source, &[], &sources)
 }
 
+fn load_if_it_fits(source: &Source, sources: Sources) -> Result<Study, Problems> {
+    let study = load(source, sources)?;
+    store::check_room(&study)?;
+    Ok(study)
+}
+
 pub fn routes() -> io::Result<Router> {
     let routes = Router::new()
         .route("/api/catalogue", get(catalogue))
         .route("/api/family", post(family))
         .route("/api/shape", post(shape))
         .route("/api/check", post(check))
+        .route("/api/forecast", post(forecast))
+        .route("/api/text", post(text).layer(DefaultBodyLimit::max(2 * limits::SCENARIO_BYTES)))
         .route("/api/uploads/{name}", post(upload).layer(DefaultBodyLimit::max(UPLOAD_BYTES)))
         .route("/api/columns", post(columns))
         .route("/api/runs", post(start))
@@ -145,13 +171,31 @@ async fn shape(State(app): State<App>, seat: Seat, Json(draft): Json<Draft>) -> 
 }
 
 async fn check(State(app): State<App>, seat: Seat, Json(draft): Json<Draft>) -> Answer<Json<Value>> {
-    let study = app.read(seat, draft, load).await?;
+    let study = app.read(seat, draft, load_if_it_fits).await?;
+    let source = study.scenario().source();
     let fixed = study.simulation().filter(|simulation| !simulation.stops_at_precision());
     Ok(Json(json!({
         "cells": study.scenario().design().cells(),
         "methods": study.scenario().method_names().len(),
         "replications": fixed.map(Simulation::replications),
+        "warnings": Mistake::all(&study.placed_cautions(), source),
+        "notes": Mistake::all(&study.placed_notes(), source),
     })))
+}
+
+async fn forecast(State(app): State<App>, seat: Seat, Json(draft): Json<Draft>) -> Answer<Json<Forecast>> {
+    // This thread is in no pool, so it is told the size of the one that runs have.
+    let threads = rayon::current_num_threads();
+    app.read(seat, draft, move |source, sources| Ok(Json(Forecast::of(&load(source, sources)?, threads))))
+        .await
+}
+
+/// The text in the bytes of a scenario's file, as the command reads it.
+async fn text(_seat: Seat, bytes: Bytes) -> Answer<Json<Value>> {
+    let unreadable =
+        |error: study_data::Error| Refusal::new(StatusCode::UNPROCESSABLE_ENTITY, error.to_string());
+    let (text, is_presumed) = study_data::decode_text(&bytes).map_err(unreadable)?;
+    Ok(Json(json!({ "text": text, "presumed": is_presumed })))
 }
 
 async fn upload(State(app): State<App>, Path(name): Path<String>, _seat: Seat, bytes: Bytes) -> Json<Value> {
@@ -166,7 +210,6 @@ async fn columns(State(app): State<App>, seat: Seat, Json(draft): Json<Draft>) -
 }
 
 async fn start(State(app): State<App>, seat: Seat, Json(draft): Json<Draft>) -> Answer<Json<Status>> {
-    let ranks = draft.ranks;
     let study = app.read(seat, draft, load).await?;
     let mut held = app.held();
     if held.run.as_ref().is_some_and(|run| run.is_running()) {
@@ -175,7 +218,7 @@ async fn start(State(app): State<App>, seat: Seat, Json(draft): Json<Draft>) -> 
             "another study is running, and the app runs one at a time",
         ));
     }
-    let run = held.run.insert(Run::start(new_id(), study, ranks).map_err(Refusal::fault)?);
+    let run = held.run.insert(Run::start(new_id(), study).map_err(Refusal::fault)?);
     Ok(Json(run.status(0)))
 }
 

@@ -7,6 +7,7 @@ mod api;
 mod assets;
 mod desk;
 mod downloads;
+mod forecast;
 mod guard;
 mod refusal;
 mod run;

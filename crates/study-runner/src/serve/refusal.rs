@@ -32,7 +32,7 @@ impl Mistake {
     }
 
     /// Each of `problems`, placed in `source`.
-    pub fn all(problems: &Problems, source: &Source) -> Vec<Self> {
+    pub fn all<'a>(problems: impl IntoIterator<Item = &'a Problem>, source: &Source) -> Vec<Self> {
         let mistake = |problem: &Problem| {
             let place = problem.place().and_then(|(_, span)| {
                 let (before, inside) = (source.text().get(..span.start)?, source.text().get(span)?);
@@ -42,7 +42,7 @@ impl Mistake {
             });
             Self { message: problem.message().into(), fix: problem.fix().map(String::from), place }
         };
-        problems.iter().map(mistake).collect()
+        problems.into_iter().map(mistake).collect()
     }
 }
 
@@ -50,16 +50,19 @@ impl Mistake {
 pub struct Refusal {
     status: StatusCode,
     problems: Vec<Mistake>,
+    /// Whether the request named an upload that the app no longer holds, which the page can then send again.
+    pub lost_upload: bool,
 }
 
 impl Refusal {
     pub fn new(status: StatusCode, message: impl Into<String>) -> Self {
-        Self { status, problems: vec![Mistake::new(message)] }
+        Self { status, problems: vec![Mistake::new(message)], lost_upload: false }
     }
 
     /// The mistakes in a scenario.
     pub fn of(problems: &Problems, source: &Source) -> Self {
-        Self { status: StatusCode::UNPROCESSABLE_ENTITY, problems: Mistake::all(problems, source) }
+        let problems = Mistake::all(problems.iter(), source);
+        Self { status: StatusCode::UNPROCESSABLE_ENTITY, problems, lost_upload: false }
     }
 
     /// A failure that is not the user's doing.
@@ -70,6 +73,7 @@ impl Refusal {
 
 impl IntoResponse for Refusal {
     fn into_response(self) -> Response {
-        (self.status, Json(json!({ "problems": self.problems }))).into_response()
+        (self.status, Json(json!({ "problems": self.problems, "lostUpload": self.lost_upload })))
+            .into_response()
     }
 }

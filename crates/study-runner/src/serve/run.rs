@@ -12,17 +12,14 @@ use std::{
 };
 
 use serde::Serialize;
-use study_engine::{
-    Problem, Problems, Progress, Share, Simulation, Study,
-    output::{Layout, Outcome},
-};
+use study_engine::{Problem, Problems, Progress, Share, Simulation, Study, output::Outcome};
 use study_report::{Report, Tables};
 
-use super::{STACK_BYTES, downloads, refusal::Mistake, store::CappedStore};
-use crate::commands::fit::ranking;
-
-/// The memory that a run's replications may take.
-const MEGABYTES: u64 = 256;
+use super::{
+    STACK_BYTES, downloads,
+    refusal::Mistake,
+    store::{self, CappedStore},
+};
 
 /// The shortest time between two showings of a running study.
 const ROUND_SECONDS: f64 = 0.4;
@@ -40,8 +37,6 @@ pub struct Run {
     pub id: String,
     pub study: Study,
     pub store: CappedStore,
-    /// Whether to rank the methods by AIC.
-    ranks: bool,
     progress: Progress,
     /// The replications of each cell at the end of the present round.
     reach: AtomicU64,
@@ -66,6 +61,8 @@ pub struct Status {
     id: String,
     title: String,
     stage: Stage,
+    /// Whether it has been asked to stop.
+    cancelling: bool,
     /// The share that is done, where that can be known.
     fraction: Option<f64>,
     seconds: f64,
@@ -76,7 +73,7 @@ pub struct Status {
 }
 
 impl Run {
-    pub fn start(id: String, study: Study, ranks: bool) -> io::Result<Arc<Self>> {
+    pub fn start(id: String, study: Study) -> io::Result<Arc<Self>> {
         let shown = Shown {
             stage: Stage::Running,
             version: 0,
@@ -88,8 +85,7 @@ impl Run {
         let run = Arc::new(Self {
             id,
             study,
-            store: CappedStore::new(MEGABYTES),
-            ranks,
+            store: CappedStore::new(store::MEGABYTES),
             progress: Progress::default(),
             reach: 0.into(),
             started: Instant::now(),
@@ -128,6 +124,7 @@ impl Run {
             id: self.id.clone(),
             title: self.study.scenario().title().to_owned(),
             stage: shown.stage,
+            cancelling: self.progress.is_cancelled(),
             fraction: reached.map(|reached| reached * self.progress.fraction()),
             seconds: shown.seconds.unwrap_or_else(|| self.started.elapsed().as_secs_f64()),
             version: shown.version,
@@ -152,7 +149,7 @@ impl Run {
             Ok(()) if shown.outcome.as_ref().is_some_and(|outcome| outcome.partial) => Stage::Cancelled,
             Ok(()) => Stage::Done,
             Err(problems) => {
-                shown.problems = Mistake::all(&problems, self.study.scenario().source());
+                shown.problems = Mistake::all(problems.iter(), self.study.scenario().source());
                 Stage::Failed
             }
         };
@@ -166,6 +163,8 @@ impl Run {
         let Some(simulation) = self.study.simulation() else {
             return self.study.run(&self.progress).map(keep);
         };
+        store::check_room(&self.study)?;
+
         let ended = self.rounds(simulation);
         // What was computed before a failure is still worth showing, unless that is one replication.
         let has_results = ended.is_ok() || self.reach.load(Relaxed) > 1;
@@ -185,9 +184,6 @@ impl Run {
             if self.progress.is_cancelled() || simulation.is_done(&self.store, Share::All)? {
                 return Ok(());
             }
-            if !simulation.stops_at_precision() {
-                self.store.foresee(reach, all)?;
-            }
             let seconds = start.elapsed().as_secs_f64();
             (computing, unshown) = (computing + seconds, unshown + seconds);
             if unshown > interval / 2.0 && reach > 1 {
@@ -202,15 +198,7 @@ impl Run {
     }
 
     fn show(&self, outcome: &Outcome) {
-        let mut html = String::new();
-        if self.ranks {
-            let ranked = ranking(&outcome.summary);
-            if ranked.summary.rows() > 1 {
-                html += "<h2>Ranking by AIC</h2>\n";
-                html += &Tables::new("", &ranked, &Layout::default()).html(ranked.summary.rows());
-            }
-        }
-        html += &Report::new(&self.study, outcome, &self.tables(outcome)).results();
+        let html = Report::new(&self.study, outcome, &self.tables(outcome)).results();
         let mut shown = self.shown();
         shown.html = html;
         shown.version += 1;

@@ -19,15 +19,39 @@ pub struct Upload {
     pub bytes: Bytes,
 }
 
-pub struct Sources(pub Option<Arc<Upload>>);
+pub struct Sources {
+    pub upload: Option<Arc<Upload>>,
+    pub shipped: Shipped,
+}
+
+/// Which shipped files a scenario may read. The user's file may have the name of one, and must never be taken for it.
+pub enum Shipped {
+    All,
+    Only(String),
+    None,
+}
+
+impl Sources {
+    fn bytes(&self, name: &str) -> Option<&[u8]> {
+        if let Some(upload) = self.upload.as_ref().filter(|upload| upload.name == name) {
+            return Some(&upload.bytes);
+        }
+
+        let is_allowed = match &self.shipped {
+            Shipped::All => true,
+            Shipped::Only(allowed) => allowed == name,
+            Shipped::None => false,
+        };
+        let mut files = shipped::studies().filter_map(|(_, text)| shipped::data_of(text));
+        files.find(|&(file, _)| is_allowed && file == name).map(|(_, text)| text.as_bytes())
+    }
+}
 
 impl Files for Sources {
     fn table(&self, name: &str, options: &Options) -> Result<Table, String> {
-        let uploaded = self.0.as_ref().filter(|upload| upload.name == name).map(|upload| &upload.bytes[..]);
-        let mut shipped = shipped::studies().filter_map(|(_, text)| shipped::data_of(text));
-        match uploaded.or_else(|| shipped.find(|&(file, _)| file == name).map(|(_, text)| text.as_bytes())) {
+        match self.bytes(name) {
             Some(bytes) => files::table(bytes.to_vec(), name, options),
-            None => Err(format!("the app reads no files by name; upload {name} under “Fit data” first")),
+            None => Err(format!("the app reads no files by name; choose {name} under “Fit data” first")),
         }
     }
 }

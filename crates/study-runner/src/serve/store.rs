@@ -6,7 +6,16 @@ use std::{
     sync::atomic::{AtomicU64, Ordering::Relaxed},
 };
 
-use study_engine::{Key, MemoryStore, Record, Store};
+use study_engine::{Key, MemoryStore, Problem, Record, Store, Study};
+
+/// The memory that a run's replications may take.
+pub const MEGABYTES: u64 = 256;
+
+/// The part of it that is set aside for the blocks' own bytes, whose number follows the clock.
+const BLOCK_MEGABYTES: u64 = 8;
+
+const ADVICE: &str =
+    "for more, press “Save scenario” and run `study scenario.toml`, which keeps them on disk";
 
 /// What a block takes besides its records.
 const BLOCK_BYTES: u64 = 64;
@@ -14,33 +23,30 @@ const BLOCK_BYTES: u64 = 64;
 pub struct CappedStore {
     store: MemoryStore,
     megabytes: u64,
-    records: AtomicU64,
     bytes: AtomicU64,
 }
 
 impl CappedStore {
     pub fn new(megabytes: u64) -> Self {
-        Self { store: MemoryStore::default(), megabytes, records: 0.into(), bytes: 0.into() }
+        Self { store: MemoryStore::default(), megabytes, bytes: 0.into() }
+    }
+}
+
+/// Refuses a simulation whose replications would not fit. One that stops at a precision may need few of them.
+pub fn check_room(study: &Study) -> Result<(), Problem> {
+    let Some(simulation) = study.simulation().filter(|simulation| !simulation.stops_at_precision()) else {
+        return Ok(());
+    };
+
+    let bytes_each = simulation.records_per_replication().max(1) * size_of::<Record>();
+    let most = ((MEGABYTES - BLOCK_MEGABYTES) << 20) / bytes_each as u64;
+    if simulation.replications() <= most {
+        return Ok(());
     }
 
-    /// Fails if `all` replications would not fit, given that it holds `held` of each cell.
-    pub fn foresee(&self, held: u64, all: u64) -> io::Result<()> {
-        let each = (self.records.load(Relaxed) / held).max(1) * size_of::<Record>() as u64;
-        match (self.megabytes << 20) / each {
-            most if most < all => {
-                Err(self.refusal(&format!("have room for about {most} replications of this study")))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    fn refusal(&self, state: &str) -> io::Error {
-        io::Error::other(format!(
-            "the app's {} MB of memory {state}. To go further, download the scenario and run it with \
-             `study FILE.toml`, which keeps them on disk",
-            self.megabytes
-        ))
-    }
+    let message =
+        format!("the app’s {MEGABYTES} MB of memory have room for about {most} replications of this study");
+    Err(study.scenario().problem_at("replications", message).help(ADVICE))
 }
 
 impl Store for CappedStore {
@@ -51,9 +57,10 @@ impl Store for CappedStore {
     fn put(&self, key: Key, replications: Range<u64>, records: &[Record]) -> io::Result<()> {
         let bytes = size_of_val(records) as u64 + BLOCK_BYTES;
         if self.bytes.fetch_add(bytes, Relaxed) + bytes > self.megabytes << 20 {
-            return Err(self.refusal("are full of replications"));
+            let message =
+                format!("the app’s {} MB of memory are full of replications; {ADVICE}", self.megabytes);
+            return Err(io::Error::other(message));
         }
-        self.records.fetch_add(records.len() as u64, Relaxed);
         self.store.put(key, replications, records)
     }
 
@@ -64,7 +71,7 @@ impl Store for CappedStore {
 
 #[cfg(test)]
 mod tests {
-    use study_engine::{NoFiles, Progress, Share, Source, Study};
+    use study_engine::{NoFiles, Progress, Share, Source};
 
     use super::*;
 
@@ -76,7 +83,8 @@ mod tests {
         let (simulation, store) = (study.simulation().unwrap(), CappedStore::new(1));
         let error = simulation.run(&store, Share::All, &Progress::default()).unwrap_err();
         assert!(error.to_string().contains("1 MB of memory are full"), "{error}");
-        let kept = store.records.load(Relaxed) * size_of::<Record>() as u64;
+        let held = store.held(simulation.keys(0)[0]).into_iter().map(|range| range.end - range.start);
+        let kept = held.sum::<u64>() * size_of::<Record>() as u64;
         assert!((1..=1 << 20).contains(&kept));
         assert!(simulation.summarize(&store).unwrap().partial);
     }

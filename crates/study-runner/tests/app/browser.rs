@@ -1,7 +1,7 @@
-//! Headless Chromium, driven through chromedriver by the WebDriver protocol.
+//! A headless browser, driven by the WebDriver protocol: Chromium, or Firefox if `STUDY_TEST_BROWSER=firefox`.
 
 use std::{
-    fs,
+    env, fs,
     path::{Path, PathBuf},
     process::{Command, Stdio},
 };
@@ -17,6 +17,7 @@ pub mod key {
     pub const ENTER: char = '\u{e007}';
     pub const CONTROL: char = '\u{e009}';
     pub const RIGHT: char = '\u{e014}';
+    pub const DOWN: char = '\u{e015}';
 }
 
 /// The sandbox cannot start as root, as in a container. No name resolves, so nothing leaves the machine.
@@ -39,21 +40,48 @@ pub struct Browser {
     _driver: Process,
 }
 
-impl Browser {
-    /// A new browser, showing the app.
-    pub fn open(server: &Server) -> Self {
-        let driver = Command::new("chromedriver").arg("--port=0").stdout(Stdio::piped()).spawn();
-        let mut driver = Process(driver.expect("chromedriver is not installed"));
-        let port = announced_port(driver.0.stdout.take().unwrap(), "successfully on port ");
-        let downloads = server.folder.join("downloads");
+fn is_firefox() -> bool {
+    env::var("STUDY_TEST_BROWSER").is_ok_and(|name| name == "firefox")
+}
+
+/// The driver, the words before the port that it announces, and what to ask of it.
+fn driver_for(downloads: &Path) -> (&'static str, &'static str, Value) {
+    if is_firefox() {
         let prefs = json!({
-            "download.default_directory": downloads,
-            "profile.default_content_setting_values.automatic_downloads": 1,
+            "browser.download.dir": downloads,
+            "browser.download.folderList": 2,
+            "browser.download.alwaysOpenPanel": false,
+            "network.dns.disabled": true,
         });
-        let wanted = json!({
-            "goog:chromeOptions": { "args": FLAGS, "prefs": prefs },
-            "goog:loggingPrefs": { "browser": "SEVERE" },
-        });
+        let options = json!({ "args": ["-headless", "--width=1400", "--height=1000"], "prefs": prefs });
+        return ("geckodriver", "Listening on 127.0.0.1:", json!({ "moz:firefoxOptions": options }));
+    }
+
+    let prefs = json!({
+        "download.default_directory": downloads,
+        "profile.default_content_setting_values.automatic_downloads": 1,
+    });
+    let wanted = json!({
+        "goog:chromeOptions": { "args": FLAGS, "prefs": prefs },
+        "goog:loggingPrefs": { "browser": "SEVERE" },
+    });
+    ("chromedriver", "successfully on port ", wanted)
+}
+
+/// A new server, and a browser that shows its app.
+pub fn open(name: &str) -> (Browser, Server) {
+    let server = Server::start(name);
+    (Browser::open(&server), server)
+}
+
+impl Browser {
+    fn open(server: &Server) -> Self {
+        let downloads = server.folder.join("downloads");
+        let (program, lead, wanted) = driver_for(&downloads);
+        let driver = Command::new(program).arg("--port=0").stdout(Stdio::piped()).spawn();
+        let mut driver = Process(driver.unwrap_or_else(|_| panic!("{program} is not installed")));
+        let port = announced_port(driver.0.stdout.take().unwrap(), lead);
+
         let session = call(port, "POST /session", &json!({ "capabilities": { "alwaysMatch": wanted } }));
         let session = session["sessionId"].as_str().unwrap().to_owned();
         let browser = Self { port, session, downloads, _driver: driver };
@@ -72,9 +100,15 @@ impl Browser {
 
     pub fn reload(&self) {
         self.post("refresh", json!({}));
+        self.wait_until("!document.querySelector('main').inert");
     }
 
     pub fn set_width(&self, width: u32) {
+        if is_firefox() {
+            self.post("window/rect", json!({ "width": width, "height": 700 }));
+            return;
+        }
+
         let params = json!({ "width": width, "height": 700, "deviceScaleFactor": 1, "mobile": false });
         self.post(
             "goog/cdp/execute",
@@ -98,6 +132,38 @@ impl Browser {
 
     pub fn wait_for_text(&self, selector: &str, part: &str) {
         wait_for(&format!("{part:?} in {selector}"), || self.text(selector).contains(part).then_some(()));
+    }
+
+    /// Waits for a JavaScript expression to be true.
+    pub fn wait_until(&self, condition: &str) {
+        wait_for(condition, || (self.evaluate(condition) == true).then_some(()));
+    }
+
+    /// What a field holds.
+    pub fn value(&self, selector: &str) -> String {
+        let value = self.evaluate(&format!("document.querySelector({}).value", json!(selector)));
+        value.as_str().unwrap().to_owned()
+    }
+
+    /// Waits for the check of the latest change, and gives its verdict.
+    pub fn verdict(&self) -> String {
+        self.wait_until("!document.querySelector('#verdict').ariaBusy");
+        self.text("#verdict")
+    }
+
+    /// Runs the scenario to its end.
+    pub fn run(&self) {
+        // The results of an earlier run must not pass for this one's.
+        self.evaluate("document.querySelector('#stage').replaceChildren()");
+        self.click("#run");
+        self.wait_for_text("#stage", "Done");
+    }
+
+    /// Chooses a file under "Fit data".
+    pub fn upload(&self, path: &Path) {
+        self.click("#tab-fit");
+        self.choose_file("#data-file", path);
+        self.wait_for_text("#data-name", path.file_name().unwrap().to_str().unwrap());
     }
 
     fn act(&self, selector: &str, action: &str, body: Value) {
@@ -145,6 +211,11 @@ impl Browser {
 
     /// Fails if a script threw or the page's policy was broken. A refused scenario is logged too, but is no fault.
     pub fn assert_no_errors(&self) {
+        // Firefox's driver does not give its log.
+        if is_firefox() {
+            return;
+        }
+
         let log = self.post("se/log", json!({ "type": "browser" }));
         let is_refusal =
             |entry: &&Value| ["status of 422", "status of 409"].iter().any(|s| entry.to_string().contains(s));

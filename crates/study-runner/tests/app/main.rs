@@ -1,12 +1,16 @@
 //! `study serve`, through HTTP and in Chromium.
 //!
-//! The tests of `page` need `chromium` and `chromedriver`, so they are ignored unless `.ci/web` runs them.
+//! The tests of the page need `chromium` and `chromedriver`, so they are ignored unless `.ci/web` runs them.
 
 mod api;
 mod browser;
+mod claims;
 mod guards;
 mod http;
+mod keeping;
+mod messages;
 mod page;
+mod waiting;
 
 use std::{
     fs,
@@ -68,8 +72,20 @@ impl Server {
         let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("app").join(name);
         let _ = fs::remove_dir_all(&folder);
         fs::create_dir_all(&folder).unwrap();
+        Self::listen(folder, 0)
+    }
+
+    /// A new process at the same address, which holds nothing of the old one's.
+    fn restart(self) -> Self {
+        drop(self._process);
+        Self::listen(self.folder, self.port)
+    }
+
+    fn listen(folder: PathBuf, port: u16) -> Self {
         let mut command = Command::new(STUDY);
-        command.args(["serve", "--port", "0", "--no-open", "--threads", "2"]).current_dir(&folder);
+        command
+            .args(["serve", "--port", &port.to_string(), "--no-open", "--threads", "2"])
+            .current_dir(&folder);
         let mut process = Process(command.stderr(Stdio::piped()).spawn().unwrap());
         let port = announced_port(process.0.stderr.take().unwrap(), "http://127.0.0.1:");
         Self { port, folder, _process: process }

@@ -5,20 +5,10 @@ use std::fs;
 use serde_json::json;
 
 use crate::{
-    Server, assert_mentions,
-    browser::{Browser, key},
+    assert_mentions,
+    browser::{Browser, key, open},
     wait_for,
 };
-
-fn open(name: &str) -> (Browser, Server) {
-    let server = Server::start(name);
-    (Browser::open(&server), server)
-}
-
-fn run(browser: &Browser) {
-    browser.click("#run");
-    browser.wait_for_text("#stage", "Done");
-}
 
 fn summary(browser: &Browser) -> String {
     fs::read_to_string(browser.download("summary.csv")).unwrap()
@@ -40,7 +30,7 @@ fn the_papers_study_from_the_form_gives_the_commands_numbers() {
     assert_eq!(untitled(saved), untitled(server.read("beta-paper.toml")));
 
     browser.fill("#replications", "200");
-    run(&browser);
+    browser.run();
     server.command(&["beta-paper.toml", "--replications", "200", "--out", "out"]);
     assert_eq!(summary(&browser), server.read("out/summary.csv"));
     let figures = |text: &str| -> Vec<String> {
@@ -50,8 +40,9 @@ fn the_papers_study_from_the_form_gives_the_commands_numbers() {
     let shown = figures(&browser.text("#results td").replace('−', "-"));
     assert!(shown.len() > 100);
     assert_eq!(shown, figures(&server.read("out/summary.md"))[..shown.len()]);
-    let drawn = browser
-        .evaluate("[...document.querySelectorAll('#results img')].map(image => image.naturalWidth > 0)");
+    let drawn = browser.evaluate(
+        "[...document.querySelectorAll('#results img:not(.legend)')].map(image => image.naturalWidth > 0)",
+    );
     assert!(drawn.as_array().is_some_and(|all| all.len() >= 3 && all.iter().all(|drawn| drawn == true)));
     browser.assert_no_errors();
 }
@@ -71,9 +62,13 @@ fn a_run_fills_in_outlasts_a_reload_and_can_be_cancelled() {
     browser.click("#cancel");
     browser.wait_for_text("#stage", "Cancelled");
     assert_mentions(&browser.text("#results"), "PARTIAL RESULTS");
-    assert_mentions(&summary(&browser), "mle_boot");
+    let drawn = summary(&browser).lines().nth(1).unwrap().split(',').nth(6).unwrap().to_owned();
+    let methods = browser.text("#results .methods");
+    assert_mentions(&methods, "stopped short of the 100000 planned");
+    assert_mentions(methods.split_once(" samples").unwrap().0, &format!(" {drawn}"));
+    assert_mentions(&fs::read_to_string(browser.download("estimates.svg")).unwrap(), "PARTIAL");
     browser.fill("#replications", "10");
-    run(&browser);
+    browser.run();
     browser.assert_no_errors();
 }
 
@@ -135,8 +130,11 @@ fn an_upload_is_fitted_as_the_command_fits_it() {
         &server.write("pesagem #1.csv", &format!("Animal;Peso médio (kg)\n{rows}")),
     );
     browser.wait_for_text("#verdict", "Ready");
-    run(&browser);
-    assert_mentions(&browser.text("#results h2"), "Ranking by AIC");
+    browser.run();
+    assert_mentions(&browser.text("#results caption"), "Ranked by AIC");
+    for name in ["summary.md", "summary.tex", "report.html"] {
+        assert_mentions(&fs::read_to_string(browser.download(name)).unwrap(), "Ranked by AIC");
+    }
     let models = ["Gamma(shape, rate)", "Weibull(shape, scale)", "LogNormal(meanlog, sdlog)"]
         .map(|law| format!("--model=peso_medio_kg ~ {law}"));
     server.command(&["fit", "pesagem #1.csv", &models[0], &models[1], &models[2], "--out", "out"]);
@@ -160,7 +158,7 @@ fn markup_stays_text_in_the_app_and_in_the_report() {
     assert_eq!(made(), 0);
     browser.click("#problems button");
     "'mle'".chars().for_each(|letter| browser.press(letter));
-    run(&browser);
+    browser.run();
     assert_eq!(browser.text("#run-title"), MARKUP);
     assert_mentions(&browser.text("#results table"), MARKUP);
     assert_eq!(made(), 0);
@@ -211,7 +209,7 @@ fn a_shipped_study_runs_on_a_narrow_screen_where_every_control_has_a_name() {
     browser.set_width(320);
     browser.click("#tab-editor");
     browser.click("#shipped option[value=air-conditioning]");
-    run(&browser);
+    browser.run();
     assert_mentions(&browser.text("#run-title"), "air conditioner");
     for tab in ["simulate", "fit", "editor"] {
         browser.click(&format!("#tab-{tab}"));
@@ -219,9 +217,34 @@ fn a_shipped_study_runs_on_a_narrow_screen_where_every_control_has_a_name() {
             browser.evaluate("document.documentElement.scrollWidth - document.documentElement.clientWidth");
         assert_eq!(excess, 0, "{tab}");
     }
+    let legends = "[...document.querySelectorAll('.legend')].map(image => image.getBoundingClientRect())";
+    browser.wait_until(&format!(
+        "{legends}.length > 0 && {legends}.every(box => box.width > 0 && box.right <= innerWidth)"
+    ));
+
     let controls = "[...document.querySelectorAll('input, select, textarea')]";
     let unnamed =
         browser.evaluate(&format!("{controls}.filter(c => !c.labels.length && !c.ariaLabel).map(c => c.id)"));
     assert_eq!(unnamed, json!([]));
+    browser.assert_no_errors();
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn the_slider_and_the_plot_follow_a_value_on_any_scale() {
+    let (browser, _server) = open("scales");
+    browser.click("#family option[value=Exponential]");
+    browser.wait_for_text("#written", "Exponential");
+
+    for (rate, mean) in [("0.0000002", "mean 5000000"), ("4000", "mean 0.00025")] {
+        browser.fill("#parameter-0", rate);
+        browser.wait_for_text("#density", mean);
+
+        let slider = "document.querySelector('[type=range]')";
+        browser.wait_until(&format!("+{slider}.min < {rate} && {rate} < +{slider}.max"));
+        browser.wait_until(&format!("Math.abs({slider}.value / {rate} - 1) < 1e-9"));
+        let labels = "[...document.querySelectorAll('#density text')].map(text => text.getBBox())";
+        browser.wait_until(&format!("{labels}.every(box => box.x >= 0 && box.x + box.width <= 360)"));
+    }
     browser.assert_no_errors();
 }

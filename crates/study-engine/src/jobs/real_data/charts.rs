@@ -84,9 +84,35 @@ pub(super) fn merge(panels: Panels) -> Vec<Chart> {
             same.layers.extend(new);
         }
         merged.truncate(PANELS);
-        Chart { name: name.into(), title: title.into(), caption: caption.into(), panels: merged }
+
+        let mut caption = caption.to_owned();
+        if topic == Topic::Quantiles {
+            merged.iter_mut().for_each(|panel| panel.x.range = quantile_window(panel));
+            if merged.iter().any(|panel| panel.x.range.is_some()) {
+                caption += " Fitted quantiles far beyond the data are cut off.";
+            }
+        }
+        Chart { name: name.into(), title: title.into(), caption, panels: merged }
     };
     CHARTS.into_iter().map(chart).filter(|chart| !chart.panels.is_empty()).collect()
+}
+
+/// The range for a QQ plot's fitted quantiles, if some lie so far beyond the data that they would squeeze the rest.
+fn quantile_window(panel: &Panel) -> Option<[f64; 2]> {
+    let Mark::Line(diagonal) = &panel.layers.first()?.mark else { return None };
+    let &[[least, _], [most, _]] = &diagonal[..] else { return None };
+    let spread = most - least;
+
+    let points = panel.layers.iter().filter_map(|layer| match &layer.mark {
+        Mark::Points(points) => Some(points),
+        _ => None,
+    });
+    let [low, high] = points.flatten().fold([least, most], |[low, high], &[x, _]| [low.min(x), high.max(x)]);
+
+    let is_squeezed = spread > 0.0 && high - low > 3.0 * spread;
+    is_squeezed.then(|| {
+        [low.max(least - spread / 2.0) - spread / 25.0, high.min(most + spread / 2.0) + spread / 25.0]
+    })
 }
 
 fn panel(title: &str, x: &str, y: &str, layers: Vec<Layer>) -> Panel {

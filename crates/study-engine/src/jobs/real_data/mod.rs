@@ -2,6 +2,7 @@
 
 mod charts;
 mod fit;
+mod ranking;
 
 use std::time::Instant;
 
@@ -13,11 +14,13 @@ use rayon::prelude::*;
 use self::{
     charts::{Fitted, Panels},
     fit::Goodness,
+    ranking::{Entrant, Observed},
 };
-use super::{Job, JobEntry, distinct};
+use super::{Job, JobEntry, distinct, distinct_problems};
 use crate::{
-    Problems, Progress, Record, Scenario,
+    Problem, Problems, Progress, Record, Scenario,
     analysis::{Analysis, Estimands, EstimatorKind, Method, Setting, describe},
+    key::Keyed,
     output::{Datum, JobKind, Kind, Outcome},
     scenario::{Cell, Dataset},
 };
@@ -50,7 +53,18 @@ const COLUMNS: &[(&str, Kind)] = &[
 struct RealData {
     estimands: Estimands,
     methods: Vec<Method>,
-    cautions: Vec<String>,
+    cautions: Vec<Problem>,
+    /// How many rows each rule censors.
+    censoring: Vec<Problem>,
+    /// Whether all the likelihoods are of the same data, so that they may share a table.
+    is_comparable: bool,
+}
+
+/// What the check of one method in one cell found, besides mistakes.
+struct Remarks {
+    cautions: Vec<Problem>,
+    censoring: Option<Problem>,
+    observed: Option<Observed>,
 }
 
 /// One method on its own columns. Each method has its own, so a missing value in a column that it does not
@@ -69,6 +83,7 @@ struct Finding {
     notes: Vec<String>,
     sentence: String,
     panels: Panels,
+    entrant: Option<Entrant>,
 }
 
 impl RealData {
@@ -77,18 +92,29 @@ impl RealData {
         let estimands = problems.take(Estimands::read(&scenario.root));
         let methods = problems.take(Method::read_all(scenario, None));
         let (Some(estimands), Some(methods)) = (estimands, methods) else { return Err(problems) };
-        let job = Self { estimands, methods, cautions: Vec::new() };
-        let cautions = scenario.each_cell(|cell, scope| {
-            let cases =
+        let job =
+            Self { estimands, methods, cautions: Vec::new(), censoring: Vec::new(), is_comparable: true };
+        let cells = scenario.each_cell(|cell, scope| {
+            let mut cases =
                 Problems::gather(job.methods.iter().map(|method| job.case(scenario, cell, &scope, method)))?;
             let models = cases.iter().filter_map(|case| case.analysis.model(0));
             let names: Vec<&str> =
                 models.flat_map(|model| model.parameters()).map(|p| p.name.as_str()).collect();
             job.estimands.check(&scope, &names)?;
-            let cautions = distinct(cases.iter().flat_map(|case| &case.analysis.outline(0).cautions));
-            Problems::gather(cases.into_iter().map(Case::check)).map(|_| cautions)
+
+            let remarks: Vec<Remarks> = cases.iter_mut().map(|case| case.remarks(scenario, cell)).collect();
+            Problems::gather(cases.into_iter().map(|case| case.check(scenario))).map(|_| remarks)
         })?;
-        Ok(Self { cautions: distinct(cautions.iter().flatten()), ..job })
+
+        let remarks = || cells.iter().flatten();
+        let mismatch =
+            ranking::mismatch(&Vec::from_iter(remarks().filter_map(|case| case.observed.as_ref())));
+        Ok(Self {
+            cautions: distinct_problems(remarks().flat_map(|case| &case.cautions).chain(&mismatch)),
+            censoring: distinct_problems(remarks().flat_map(|case| &case.censoring)),
+            is_comparable: mismatch.is_none(),
+            ..job
+        })
     }
 
     fn case<'a>(
@@ -114,8 +140,24 @@ impl RealData {
 }
 
 impl Case<'_> {
+    fn remarks(&mut self, scenario: &Scenario, cell: &Cell<'_>) -> Remarks {
+        Remarks {
+            cautions: [&self.dataset.cautions[..], &self.analysis.outline(0).cautions].concat(),
+            censoring: self.dataset.censoring.clone(),
+            observed: self.observed(scenario, cell),
+        }
+    }
+
+    /// What the method's likelihood is of, if it has one.
+    fn observed(&mut self, scenario: &Scenario, cell: &Cell<'_>) -> Option<Observed> {
+        let spec = self.method.model.as_ref()?;
+        let model = self.analysis.model(0)?.clone();
+        let sample = self.analysis.view(0, self.dataset.sample()).ok()?;
+        Observed::new(scenario.subject(cell.index, &self.method.name), spec, &model, &self.dataset, sample)
+    }
+
     /// Refuses data that the model cannot have produced, and parameters that they say nothing about.
-    fn check(mut self) -> Result<(), Problems> {
+    fn check(mut self, scenario: &Scenario) -> Result<(), Problems> {
         let (Some(spec), Some(model)) = (&self.method.model, self.analysis.model(0).cloned()) else {
             return Ok(());
         };
@@ -134,7 +176,7 @@ impl Case<'_> {
                 {
                     return Ok(());
                 }
-                Ok(spec.refuse_unidentified(&names)?)
+                Ok(scenario.refuse_unidentified(spec, &names)?)
             }
             Err(_) => Ok(self.dataset.check_support(spec, &spec.build(&self.dataset.scope)?, sample)?),
         }
@@ -147,6 +189,15 @@ impl Case<'_> {
         let subject = scenario.subject(cell.index, &method.name);
         let panels = if cell.index == 0 { self.panels() } else { Panels::new() };
         let sentence = describe(method, &self.analysis, 0);
+        let observed = goodness.aic.and_then(|_| self.observed(scenario, cell));
+        let entrant = observed.zip(method.model.as_ref());
+        let entrant = entrant.map(|(observed, spec)| Entrant {
+            observed,
+            model: spec.key(),
+            cell: cell.index,
+            goodness,
+        });
+
         let mut finding = Finding {
             method: method.name.clone(),
             rows: Vec::new(),
@@ -154,6 +205,7 @@ impl Case<'_> {
             notes: self.dataset.notes.clone(),
             sentence,
             panels,
+            entrant,
         };
         for (estimand, record) in self.analysis.outline(0).estimands.iter().zip(self.analysis.records(0)) {
             let Goodness { log_likelihood, aic, bic, ks_distance } = goodness;
@@ -182,14 +234,17 @@ impl Case<'_> {
         let fitted = self.method.model.as_ref().zip(analysis.model(0).cloned()).zip(fit);
         match (fitted, analysis.view(0, self.dataset.sample()), columns) {
             (Some(((spec, model), fit)), Ok(sample), _) => {
-                let (theta, response) = (&fit[..model.parameters().len()], &spec.response.to_string());
+                let (theta, response) = (&fit[..model.parameters().len()], &spec.response.label());
                 let fitted = Fitted { method, model: &model, theta, sample, columns, response };
                 panels.extend(fitted.of_data().unwrap_or_default());
                 if self.method.estimator == Some(EstimatorKind::Mle) {
                     panels.extend(fitted.of_likelihood(level));
                 }
             }
-            (None, Ok(sample), [name]) => {
+            // The data alone. A failed model of a function of them would only add a panel with no fit in it.
+            (None, Ok(sample), [name])
+                if self.method.model.as_ref().is_none_or(|spec| spec.response.label() == *name) =>
+            {
                 panels.extend(charts::of_column(name, sample.column(0), method, None).unwrap_or_default())
             }
             _ => {}
@@ -261,9 +316,18 @@ impl Job for RealData {
         let mut sentences: Vec<String> = cells[0].iter().map(|finding| finding.sentence.clone()).collect();
         outcome.charts = charts::merge(cells[0].iter().flat_map(|finding| finding.panels.clone()).collect());
         let warnings = cells.iter().flatten().flat_map(|finding| &finding.warnings);
-        outcome.warnings.extend(distinct(self.cautions.iter().chain(warnings)));
+        outcome.warnings.extend(self.cautions.iter().map(|caution| caution.message().to_owned()));
+        outcome.warnings.extend(distinct(warnings));
         outcome.notes = distinct(cells.iter().flatten().flat_map(|finding| &finding.notes));
-        cells.iter().flatten().flat_map(|finding| &finding.rows).for_each(|row| outcome.summary.push(row.clone()));
+        cells
+            .iter()
+            .flatten()
+            .flat_map(|finding| &finding.rows)
+            .for_each(|row| outcome.summary.push(row.clone()));
+        let entrants = Vec::from_iter(cells.iter().flatten().filter_map(|finding| finding.entrant.as_ref()));
+        outcome.rankings = ranking::rank(&entrants, !self.is_comparable);
+
+        sentences.extend(self.censoring.iter().map(|count| count.message().to_owned()));
         if self.methods.iter().any(|method| method.resamples() || method.posterior.is_some()) {
             sentences.push(scenario.randomness());
         }
@@ -282,7 +346,8 @@ impl Job for RealData {
             "aic",
             "ks_distance",
         ];
-        outcome.measures = shown.map(String::from).into();
+        let compares = |measure: &&str| self.is_comparable || !["log_likelihood", "aic"].contains(measure);
+        outcome.measures = shown.into_iter().filter(compares).map(String::from).collect();
         Ok(outcome)
     }
 
@@ -290,8 +355,12 @@ impl Job for RealData {
         COLUMNS.to_vec()
     }
 
-    fn cautions(&self) -> Vec<String> {
+    fn cautions(&self) -> Vec<Problem> {
         self.cautions.clone()
+    }
+
+    fn notes(&self) -> Vec<Problem> {
+        self.censoring.clone()
     }
 
     /// Times the point estimates, and multiplies by the number of resamples.

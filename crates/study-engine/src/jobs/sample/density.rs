@@ -12,17 +12,17 @@ use crate::{posterior::Bayes, scenario::Dataset};
 #[derive(Clone)]
 pub(super) struct Template {
     program: Arc<Mutex<Program>>,
-    dataset: Option<Dataset>,
+    dataset: Option<Box<Dataset>>,
 }
 
 impl Template {
     pub fn new(program: Program, dataset: Option<Dataset>) -> Self {
-        Self { program: Arc::new(Mutex::new(program)), dataset }
+        Self { program: Arc::new(Mutex::new(program)), dataset: dataset.map(Box::new) }
     }
 
     pub fn copy(&self) -> (Program, Sample<'_>) {
         let program = self.program.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        (program, self.dataset.as_ref().map_or_else(|| (&[0.0; 0]).into(), Dataset::sample))
+        (program, self.dataset.as_deref().map_or_else(|| (&[0.0; 0]).into(), Dataset::sample))
     }
 }
 
@@ -38,7 +38,7 @@ pub(super) enum Density {
         template: Template,
         is_log: bool,
     },
-    Posterior(Box<Bayes>, Dataset),
+    Posterior(Box<Bayes>, Box<Dataset>),
     /// The conditionals alone define the target, and every point in range will do as a start.
     Unknown,
 }

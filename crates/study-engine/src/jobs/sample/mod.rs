@@ -21,7 +21,7 @@ use self::{
     case::{COLUMNS, Case, Finding},
     method::Method,
 };
-use super::{Job, JobEntry};
+use super::{Job, JobEntry, distinct_problems};
 use crate::{
     Problems, Progress, Scenario,
     analysis::Estimands,
@@ -131,6 +131,9 @@ impl Job for Sampling {
                 }
             }
         }
+        let datasets = findings.iter().filter_map(|finding| finding.case.subject.dataset.as_ref());
+        let cautions = distinct_problems(datasets.flat_map(|dataset| &dataset.cautions));
+        outcome.warnings.extend(cautions.iter().map(|caution| caution.message().to_owned()));
         if warnings.len() > SHOWN {
             let more = format!(
                 "There are {} more warnings like these; see `rhat` and `ess_bulk`.",

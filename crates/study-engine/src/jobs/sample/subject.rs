@@ -99,7 +99,7 @@ impl Subject {
             scope: variables
                 .iter()
                 .fold(dataset.scope.clone(), |scope, variable| scope.variable(&variable.name)),
-            density: Density::Posterior(Box::new(bayes), dataset.clone()),
+            density: Density::Posterior(Box::new(bayes), Box::new(dataset.clone())),
             dataset: Some(dataset),
             variables,
             starts,

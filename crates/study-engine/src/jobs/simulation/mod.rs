@@ -1,5 +1,6 @@
 //! A simulation study: the methods on many samples drawn from `[data]`.
 
+mod advice;
 mod charts;
 mod columns;
 mod encoding;
@@ -14,14 +15,14 @@ mod tally;
 mod warnings;
 mod worker;
 
-use std::{io, ops::Range, time::Instant};
+use std::{collections::HashMap, io, ops::Range, time::Instant};
 
 use self::{plan::Plan, precision::Extent};
 pub use self::{
     replay::Replay,
     store::{Key, MemoryStore, Store},
 };
-use super::{Job, JobEntry, distinct};
+use super::{Job, JobEntry, distinct_problems};
 use crate::{
     Problem, Problems, Progress, Scenario,
     output::{JobKind, Kind, Outcome, curves::spread},
@@ -96,6 +97,13 @@ impl Simulation<'_> {
         self.plan.replications
     }
 
+    /// The records that one replication of all the cells adds to a store.
+    pub fn records_per_replication(self) -> usize {
+        let series = self.plan.cells.iter().flatten();
+        let widths: HashMap<Key, usize> = series.map(|series| (series.key, series.estimands.len())).collect();
+        widths.values().sum()
+    }
+
     /// Whether cells stop at a `precision`.
     pub fn stops_at_precision(self) -> bool {
         self.plan.precision.is_some()
@@ -161,8 +169,8 @@ impl Job for Plan {
         summary::columns()
     }
 
-    fn cautions(&self) -> Vec<String> {
-        distinct(self.cells.iter().flatten().flat_map(|series| &series.cautions))
+    fn cautions(&self) -> Vec<Problem> {
+        distinct_problems(self.cells.iter().flatten().flat_map(|series| &series.cautions))
     }
 
     fn seconds(&self, scenario: &Scenario) -> f64 {

@@ -3,9 +3,9 @@
 use formula::{Binding, Scope};
 use inference::Tails;
 
-use super::{Key, columns::Columns, columns::Source, precision::Precision};
+use super::{Key, advice, columns::Columns, columns::Source, precision::Precision};
 use crate::{
-    Problems, RESULTS_VERSION, STREAM_VERSION, Scenario,
+    Problem, Problems, RESULTS_VERSION, STREAM_VERSION, Scenario,
     analysis::{Analysis, Estimands, Method, Outline, Setting},
     key::join,
     limits,
@@ -33,7 +33,7 @@ pub(super) struct Series {
     pub tails: Tails,
     /// The values that one replication works through.
     pub effort: u64,
-    pub cautions: Vec<String>,
+    pub cautions: Vec<Problem>,
 }
 
 impl Plan {
@@ -121,8 +121,13 @@ impl Plan {
                 spec.require_parameters(model)?;
             }
             if trial {
-                check_identified(method, index, &mut source, &mut analysis)?;
+                let unknowns = analysis.model(index).map_or(0, |model| model.parameters().len());
+                check_identified(method, index, &mut source, &mut analysis)
+                    .map_err(|problems| advice::blame_size(problems, cell, source.rows(), unknowns))?;
             }
+            let model = analysis.model(index).filter(|_| cell.index == 0);
+            let on_edge = model.and_then(|model| advice::wald_on_edge(method, model, &mut source));
+
             let Outline { key, estimands, level, tails, effort, cautions } = analysis.outline(index);
             all.push(Series {
                 key: self.key(scenario, cell, key),
@@ -131,7 +136,7 @@ impl Plan {
                 level: *level,
                 tails: *tails,
                 effort: effort.saturating_mul(source.rows() as u64 + 10),
-                cautions: cautions.clone(),
+                cautions: cautions.iter().cloned().chain(on_edge).collect(),
             });
         }
         Ok(all)

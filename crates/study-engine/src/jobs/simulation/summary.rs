@@ -122,7 +122,7 @@ impl Simulation<'_> {
     pub fn summarize(self, store: &dyn Store) -> io::Result<Outcome> {
         let Simulation { scenario, plan } = self;
         let mut outcome = scenario.outcome(&columns());
-        outcome.warnings.extend(plan.cautions());
+        outcome.warnings.extend(plan.cautions().iter().map(|caution| caution.message().to_owned()));
         let mut warnings = Warnings::default();
         let extents = self.extents(store)?;
         let series: Vec<(usize, usize)> = (0..plan.cells.len())
