@@ -1,5 +1,7 @@
 // The server, as src/serve/api.rs has it.
 
+import { pause } from "./dom.js";
+
 /**
  * @typedef {{ start: number, end: number, line: number }} Place
  * @typedef {{ message: string, fix?: string | null, place?: Place | null }} Problem
@@ -50,6 +52,10 @@ export const CONFLICT = 409;
 const BUSY = 429;
 const NO_ANSWER = 0;
 
+/** A request that finds the server busy is made again so often, at such intervals. */
+const BUSY_TRIES = 40;
+const BUSY_MILLISECONDS = 250;
+
 /** A request for a run's status is given up after so long, and made again. */
 const STATUS_MILLISECONDS = 10_000;
 
@@ -68,8 +74,14 @@ export const isPassing = (answer) => !answer.ok && [NO_ANSWER, BUSY].includes(an
  */
 async function ask(path, request, read = (response) => response.json()) {
   try {
-    const response = await fetch(`/api/${path}`, request);
+    let response = await fetch(`/api/${path}`, request);
+    // The server takes few requests at once, and the page's own can be that many.
+    for (let tries = 0; response.status === BUSY && tries < BUSY_TRIES; tries++) {
+      await pause(BUSY_MILLISECONDS);
+      response = await fetch(`/api/${path}`, request);
+    }
     if (response.ok) return { ok: true, value: await read(response) };
+
     const isOurs = response.headers.get("content-type") === "application/json";
     const refusal = isOurs ? await response.json() : { problems: [{ message: await response.text() }] };
     return { ...refusal, ok: false, status: response.status };

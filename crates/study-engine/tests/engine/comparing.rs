@@ -109,3 +109,13 @@ fn the_figures_show_what_fits_on_a_readable_scale() {
     assert!((30.0..58.0).contains(&low) && (90.0..120.0).contains(&high), "{low} to {high}");
     assert!(matches!(&panels("qq")[0].layers[2].mark, Mark::Points(points) if points.len() == 6));
 }
+
+/// Read anew for each row, so many rows would take the distance hours.
+#[test]
+fn a_large_regression_has_the_distance_of_its_groups() {
+    let rows = "0,-1\n0,1\n1,9\n1,11\n".repeat(100_000);
+    let outcome = run_with(&scenario(&["'y ~ Normal(a + b * g, s)'"]), &[], &Csv(&format!("g,y\n{rows}")));
+
+    // Half the residuals are one standard deviation below their mean, and half above.
+    assert_close(number(&outcome, "estimand=b", "ks_distance"), 0.3413447460685429, 1e-6);
+}

@@ -133,7 +133,7 @@ fn renumber_clips(svg: &str) -> String {
 
 /// A figure with no panels, under its legend.
 fn legend_alone(entries: Vec<LegendEntry>) -> String {
-    let grid = Grid::new(1, 1).with_structure(Vec::new()).with_cell_size(LEGEND_WIDTH, 0.0).with_padding(0.0);
+    let grid = Grid::new(1, 1).with_structure(Vec::new()).with_cell_size(LEGEND_WIDTH, 0.0).with_padding(6.0);
     let scene = grid.with_shared_legend_top_left().with_shared_legend_entries(entries).render();
     SvgBackend::new().render_scene(&scene)
 }

@@ -217,8 +217,9 @@ impl Browser {
         }
 
         let log = self.post("se/log", json!({ "type": "browser" }));
-        let is_refusal =
-            |entry: &&Value| ["status of 422", "status of 409"].iter().any(|s| entry.to_string().contains(s));
+        let is_refusal = |entry: &&Value| {
+            [409, 422, 429].iter().any(|status| entry.to_string().contains(&format!("status of {status}")))
+        };
         let errors: Vec<&Value> = log.as_array().unwrap().iter().filter(|entry| !is_refusal(entry)).collect();
         assert!(errors.is_empty(), "{errors:?}");
     }

@@ -278,7 +278,17 @@ impl ModelFormula {
 
     /// The distribution of the response in one row, if there is such a row and `theta` is allowed.
     pub fn law(&self, theta: &[f64], sample: Sample<'_>, row: usize) -> Option<Arc<dyn Univariate>> {
-        self.reading(sample)?.laws(theta)(row).ok()
+        self.laws(theta, sample)(row)
+    }
+
+    /// The [`law`](Self::law) of any row, from one pass over `sample` where that takes a pass for each row.
+    pub fn laws(
+        &self,
+        theta: &[f64],
+        sample: Sample<'_>,
+    ) -> impl FnMut(usize) -> Option<Arc<dyn Univariate>> + use<> {
+        let mut laws = self.reading(sample).map(|mut model| model.laws(theta));
+        move |row| laws.as_mut()?(row).ok()
     }
 
     /// The rows, counted from 0, that are impossible whatever the parameters.

@@ -204,8 +204,8 @@ impl Fitted<'_> {
         }
         let rows: Vec<usize> = spread(y.len(), POINTS).collect();
         let mut panels = vec![(Topic::Regression, self.regression(column, &rows))];
-        let residual =
-            |&row: &usize| Some(normal_quantile(self.model.law(self.theta, self.sample, row)?.cdf(y[row])));
+        let mut law_of = self.model.laws(self.theta, self.sample);
+        let residual = |&row: &usize| Some(normal_quantile(law_of(row)?.cdf(y[row])));
         let residuals = Sorted::new(rows.iter().filter(|_| !self.model.is_discrete()).filter_map(residual));
         let quantiles = |sorted: Sorted| {
             quantile_panel(
@@ -220,8 +220,10 @@ impl Fitted<'_> {
         Some(panels)
     }
 
-    fn mean(&self, sample: Sample<'_>, row: usize) -> f64 {
-        self.model.law(self.theta, sample, row).and_then(|law| law.mean()).unwrap_or(f64::NAN)
+    /// The fitted mean of any row of `sample`.
+    fn means(&self, sample: Sample<'_>) -> impl FnMut(usize) -> f64 + use<> {
+        let mut law_of = self.model.laws(self.theta, sample);
+        move |row| law_of(row).and_then(|law| law.mean()).unwrap_or(f64::NAN)
     }
 
     /// The response against its one covariate, or else against its fitted mean.
@@ -229,8 +231,8 @@ impl Fitted<'_> {
         let covariates: Vec<usize> =
             self.model.columns_used().iter().copied().filter(|&j| j != response).collect();
         let single = if let [column] = covariates[..] { Some(column) } else { None };
-        let abscissa =
-            |&row: &usize| single.map_or_else(|| self.mean(self.sample, row), |j| self.sample.column(j)[row]);
+        let mut mean_of = self.means(self.sample);
+        let abscissa = |&row: &usize| single.map_or_else(|| mean_of(row), |j| self.sample.column(j)[row]);
         let x: Vec<f64> = rows.iter().map(abscissa).collect();
         let y: Vec<f64> = rows.iter().map(|&row| self.sample.column(response)[row]).collect();
         let range = [
@@ -241,7 +243,7 @@ impl Fitted<'_> {
         let fitted = curve(range, |x| {
             let Some(column) = single else { return x };
             one_row.column_mut(column)[0] = x;
-            self.mean(one_row.get(0), 0)
+            self.means(one_row.get(0))(0)
         });
         let points = Mark::Points(x.iter().zip(&y).map(|(&x, &y)| [x, y]).collect());
         let mut layers = vec![Layer::new("", points), Layer::new(self.method, Mark::Line(fitted))];

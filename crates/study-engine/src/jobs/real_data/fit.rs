@@ -4,6 +4,8 @@ use formula::ModelFormula;
 use inference::hypothesis::ks_distance;
 use numerics::Sample;
 
+use crate::interrupt;
+
 #[derive(Clone, Copy, Default)]
 pub(super) struct Goodness {
     pub log_likelihood: Option<f64>,
@@ -35,8 +37,11 @@ fn distance(model: &ModelFormula, theta: &[f64], sample: Sample<'_>) -> Option<f
         let law = model.law(theta, sample, 0)?;
         return ks_distance(&mut y, |y| law.cdf(y), |y| if law.is_discrete() { law.pdf(y) } else { 0.0 });
     }
+
+    let mut law_of = model.laws(theta, sample);
     for (row, y) in y.iter_mut().enumerate() {
-        *y = model.law(theta, sample, row).filter(|law| !law.is_discrete())?.cdf(*y);
+        interrupt::checkpoint().ok()?;
+        *y = law_of(row).filter(|law| !law.is_discrete())?.cdf(*y);
     }
     ks_distance(&mut y, |u| u, |_| 0.0)
 }
