@@ -42,7 +42,7 @@ function showAt(field, remark) {
 
   const isTyped = field instanceof HTMLInputElement || field instanceof HTMLTextAreaElement;
   const { range } = remark;
-  if (isTyped && range && remark.weight !== "note") text.prepend(excerpt(field.value, range));
+  if (isTyped && field.value && range && remark.weight !== "note") text.prepend(excerpt(field.value, range));
 
   if (remark.weight === "problem") {
     if (field.hasAttribute("aria-invalid")) return;

@@ -10,9 +10,8 @@ use serde_json::{Value, json};
 
 use crate::{Process, Server, announced_port, http, wait_for};
 
-/// WebDriver's codes for keys. A modifier is held to the end of the text, or until `RELEASE`.
+/// WebDriver's codes for keys. A modifier is held to the end of the text.
 pub mod key {
-    pub const RELEASE: char = '\u{e000}';
     pub const TAB: char = '\u{e004}';
     pub const ENTER: char = '\u{e007}';
     pub const CONTROL: char = '\u{e009}';
@@ -182,12 +181,18 @@ impl Browser {
 
     /// Types over what a field holds.
     pub fn fill(&self, selector: &str, text: &str) {
-        self.type_in(selector, &format!("{}a{}{text}", key::CONTROL, key::RELEASE));
+        self.type_in(selector, &format!("{}a", key::CONTROL));
+        self.press_each(text);
     }
 
     /// Presses a key wherever the focus is.
     pub fn press(&self, key: char) {
-        let actions = ["keyDown", "keyUp"].map(|kind| json!({ "type": kind, "value": key }));
+        self.press_each(&key.to_string());
+    }
+
+    fn press_each(&self, keys: &str) {
+        let stroke = |key| ["keyDown", "keyUp"].map(|kind| json!({ "type": kind, "value": key }));
+        let actions: Vec<Value> = keys.chars().flat_map(stroke).collect();
         self.post("actions", json!({ "actions": [{ "type": "key", "id": "keyboard", "actions": actions }] }));
     }
 
