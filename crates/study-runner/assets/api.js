@@ -19,7 +19,11 @@ import { pause } from "./dom.js";
  * @property {Problem[]} warnings
  * @property {Problem[]} notes
  *
- * @typedef {{ seconds: number, isBound: boolean, costliest: { method: string, share: number } | null }} Forecast
+ * @typedef {object} Forecast
+ * @property {number} seconds
+ * @property {boolean} isLong
+ * @property {boolean} isBound
+ * @property {{ method: string, share: number } | null} costliest
  *
  * @typedef {object} Shape
  * @property {boolean} discrete

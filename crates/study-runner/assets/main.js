@@ -29,9 +29,6 @@ import { simulationForm } from "./simulate.js";
 /** A check waits so long for more typing. */
 const CHECK_MILLISECONDS = 200;
 
-/** A run that will take so long is worth a second look at its methods. */
-const LONG_SECONDS = 60;
-
 /** What each tab says until there are results. */
 const WELCOMES = {
   simulate: [
@@ -64,12 +61,19 @@ function describe({ cells, methods, replications }) {
   return `Ready: ${[...parts, replications && counted(replications, "replication")].filter(Boolean).join(" × ")}`;
 }
 
-/** @param {api.Forecast} forecast */
-function showForecast({ seconds, isBound, costliest }) {
-  const isLong = seconds >= LONG_SECONDS;
+/**
+ * @param {api.Forecast} forecast
+ * @param {Scenario} scenario
+ */
+function showForecast({ seconds, isLong, isBound, costliest }, scenario) {
   const time = seconds < 1 ? "under a second" : `${isBound ? "at most " : ""}about ${duration(seconds)}`;
-  const blame =
-    isLong && costliest ? `, ${Math.floor(100 * costliest.share)} % of it for \`${costliest.method}\`` : "";
+
+  let blame = "";
+  if (costliest) {
+    const name = scenario.methodNames.get(costliest.method) ?? `\`${costliest.method}\``;
+    blame = costliest.share > 0.5 ? `, most of it for ${name}` : `; the slowest method is ${name}`;
+  }
+
   element("forecast").replaceChildren(...prose(`It will take ${time}${blame}.`));
   element("forecast").classList.toggle("long", isLong);
 }
@@ -182,7 +186,7 @@ class App {
     if (checked?.edition !== this.#edition) return;
 
     const answer = await submit(api.forecast, checked.scenario);
-    if (answer.ok && checked.edition === this.#edition) showForecast(answer.value);
+    if (answer.ok && checked.edition === this.#edition) showForecast(answer.value, checked.scenario);
   });
 
   /**

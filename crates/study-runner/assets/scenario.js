@@ -57,6 +57,8 @@ export class Scenario {
   #lines = [];
   /** The name of the shipped data file that it may read, if any. */
   shipped = "";
+  /** @type {Map<string, string>} What a form calls its methods, where that is not their keys. */
+  methodNames = new Map();
   /** What the user must do before there is a scenario, if anything. */
   lacks = "";
   /** @type {Remark[]} What is known without a check. */

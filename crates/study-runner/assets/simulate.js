@@ -75,6 +75,7 @@ function writeMethods(scenario) {
   for (const { name, estimator, correction } of chosen) {
     const own = needsLikelihood && estimator !== "mle" ? "" : interval;
     scenario.set(name, inlineTable({ estimator, correction, interval: own }), input(name));
+    scenario.methodNames.set(name, `“${input(name).ariaLabel}”`);
   }
 
   const without = needsLikelihood ? chosen.filter(({ estimator }) => estimator !== "mle") : [];

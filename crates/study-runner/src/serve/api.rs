@@ -186,8 +186,7 @@ async fn check(State(app): State<App>, seat: Seat, Json(draft): Json<Draft>) -> 
 async fn forecast(State(app): State<App>, seat: Seat, Json(draft): Json<Draft>) -> Answer<Json<Forecast>> {
     // This thread is in no pool, so it is told the size of the one that runs have.
     let threads = rayon::current_num_threads();
-    app.read(seat, draft, move |source, sources| Ok(Json(Forecast::of(&load(source, sources)?, threads))))
-        .await
+    app.read(seat, draft, move |source, sources| Forecast::of(source, &sources, threads)).await.map(Json)
 }
 
 /// The text in the bytes of a scenario's file, as the command reads it.

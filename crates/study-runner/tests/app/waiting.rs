@@ -46,3 +46,15 @@ fn a_check_that_gets_no_answer_is_made_again() {
     set_offline(&browser, false);
     browser.wait_for_text("#verdict", "77 replications");
 }
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_long_run_is_foretold_with_the_method_that_makes_it_long() {
+    let (browser, _server) = open("forecast");
+    browser.click("#mle_boot");
+    // One method now does 100,000 times the work of the others, so no machine's noise can hide it.
+    browser.fill("#resamples", "100000");
+    browser.fill("#replications", "100000");
+    browser.wait_for_text("#forecast.long", "most of it for “Moments, bootstrap”");
+    browser.assert_no_errors();
+}
