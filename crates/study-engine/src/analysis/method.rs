@@ -209,7 +209,7 @@ impl Method {
                  a logarithm"
             }
             (Failure::OnEdge, _) if self.has_wald_from_information() => {
-                ", or else an estimate is an end of the support, where only a profile interval will do"
+                ", or else an estimate is an end of the support, where it has no standard error for a Wald interval"
             }
             (Failure::SingularInformation, _) => {
                 ", or the likelihood is not smooth at its maximum; a bootstrap or a profile does without it"

@@ -46,7 +46,7 @@ pub(super) fn wald_on_edge(method: &Method, model: &ModelFormula, source: &mut S
 
     Some(method.place("interval").problem(format!(
         "`{}` has no Wald interval, since an estimate that is an end of the support has no standard error. Its \
-         replications will count as failed; to keep them, choose a profile interval, or none.",
+         replications will count as failed; to keep their estimates, ask for no interval.",
         method.name
     )))
 }
