@@ -16,6 +16,7 @@
 mod gamma;
 mod incomplete;
 mod kernel;
+mod log_tail;
 mod normal;
 mod polygamma;
 mod scaled;
@@ -24,6 +25,7 @@ mod uniform_expansion;
 pub use gamma::{gamma, ln_beta, ln_gamma, ln_gamma_1p, ln_gamma_ratio};
 pub use incomplete::{beta_inc, gamma_p, gamma_q, incomplete_beta, incomplete_gamma};
 pub use kernel::{beta_kernel, gamma_kernel};
+pub use log_tail::{LogTail, TailDerivatives};
 pub use normal::{
     erf, erfc, ln_normal_cdf, mills_ratio, normal_cdf, normal_pdf, normal_quantile, normal_split,
 };

@@ -8,7 +8,7 @@ use super::{Scaled, ln_gamma, polynomial};
 use crate::math::{ln, pow, tan};
 
 /// The Bernoulli numbers B₂, B₄, …, B₁₈.
-const BERNOULLI: [f64; 9] = [
+pub(super) const BERNOULLI: [f64; 9] = [
     1.0 / 6.0,
     -1.0 / 30.0,
     1.0 / 42.0,

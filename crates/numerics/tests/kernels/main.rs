@@ -1,5 +1,6 @@
 //! The vector kernels against `libm` and mpmath, and the descriptive statistics against exact values.
 
+mod log_tails;
 mod special;
 
 use numerics::{

@@ -3,7 +3,7 @@
 use std::{collections::HashMap, f64::consts::FRAC_2_SQRT_PI};
 
 use super::{Binary, Graph, Id, ONE, Op, Term, Unary, ZERO, reachable};
-use crate::compiled::source::{Orders, Query, Side, Source};
+use crate::compiled::source::{Orders, Query, Side, Source, Standard};
 
 /// The lists i ≤ j ≤ … of `order` indices below `variables`, in lexical order: the distinct derivatives.
 pub(in crate::compiled) fn multi_indices(variables: usize, order: usize) -> Vec<Vec<usize>> {
@@ -67,6 +67,10 @@ impl<'g> Term<'g> {
     /// The chain rule, with a factor of the data that all the slopes share kept outside. In a regression
     /// that factor is a covariate, so the derivative by the linear predictor serves every coefficient.
     fn factored_rule(self, slope: impl Fn(Term<'g>) -> Term<'g>) -> Term<'g> {
+        if let Some(tail) = self.operand_of(Unary::Exp).and_then(Standard::of_ln_tail) {
+            return tail.slope_of_probability(self, slope);
+        }
+
         // The factor may be infinite or NaN in the rows where a gate or a choice discards it.
         let operands = self.op().operands();
         let is_gate = |term: &Term<'g>| matches!(term.op(), Op::Binary(Binary::Gate | Binary::Pow, ..));
@@ -191,6 +195,10 @@ impl<'g> Call<'_, 'g> {
     /// The derivative of `node`, which is `query` here, by an argument or else by the point.
     fn partial(self, node: Term<'g>, query: Query, argument: Option<usize>) -> Term<'g> {
         match (query, argument) {
+            (Query::Standard(side, part, orders), shape) => {
+                Standard::new(self.graph, side, &[&[self.x], self.arguments].concat())
+                    .partial(part, orders, shape)
+            }
             (Query::Tail(side, orders), Some(j)) => {
                 let next = self.tail(side, orders.and(j));
                 if query.is_ln_tail() { next } else { next - node * self.tail(side, Orders::NONE.and(j)) }

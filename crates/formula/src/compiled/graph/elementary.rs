@@ -3,6 +3,7 @@
 use numerics::Real;
 
 use super::{Binary, ONE, Op, Rewrite, Term, Unary};
+use crate::compiled::source::Standard;
 
 /// Whole powers up to this one are products.
 const LARGEST_PRODUCT: f64 = 64.0;
@@ -62,7 +63,7 @@ impl<'g> Term<'g> {
             Op::Unary(Unary::LnOneMinusExp, t) if t.range().upper <= 0.0 => Some(t),
             Op::Unary(Unary::LnNormalCdf, z) => Some((-z).unary(Unary::LnNormalCdf)),
             Op::Unary(Unary::Neg, a) => a.operand_of(Unary::Softplus).map(|t| -(-t).unary(Unary::Softplus)),
-            _ => None,
+            _ => Standard::of_ln_tail(self).map(|tail| tail.ln_other_tail()),
         }
     }
 

@@ -36,10 +36,7 @@ impl Memory {
             Step::Select { to, test, yes, no } => {
                 scalars[to] = scalars[if scalars[test] != 0.0 { yes } else { no }]
             }
-            Step::Call { evaluator, output, to, ref operands } => {
-                scalars[to] =
-                    self.evaluators[evaluator].evaluate(0, &|i| scalars[index(operands[i])], output);
-            }
+            Step::Call { evaluator, ref to, ref operands } => self.scalar_call(evaluator, to, operands),
             Step::ExpPair { .. } | Step::Splat { .. } | Step::Total { .. } => {}
         }
     }
@@ -59,10 +56,12 @@ impl Memory {
                 self.scalars[to] += total(sum, self.read(a, start, rows), self.read(b, start, rows));
                 return;
             }
+            Step::Call { evaluator, ref to, ref operands } => {
+                return self.row_call(evaluator, to, operands, start, rows);
+            }
             Step::Unary { to, .. }
             | Step::Binary { to, .. }
             | Step::Select { to, .. }
-            | Step::Call { to, .. }
             | Step::ExpPair { to, .. }
             | Step::Splat { to, .. } => to,
         };
@@ -85,10 +84,7 @@ impl Memory {
             }
             Step::Splat { scalar, .. } if self.width > 1 => out.as_chunks_mut().0.fill(self.lanes(scalar)),
             Step::Splat { scalar, .. } => out.fill(self.scalars[scalar]),
-            Step::Call { evaluator, output, ref operands, .. } => {
-                self.call(evaluator, output, operands, start, &mut out[..rows]);
-            }
-            Step::Total { .. } => {}
+            Step::Total { .. } | Step::Call { .. } => {}
         }
         // What is swapped out is empty, and forgetting it spares a check on every step.
         std::mem::forget(std::mem::replace(&mut self.buffers[to], buffer));
@@ -103,14 +99,37 @@ impl Memory {
     }
 
     #[inline(never)]
-    fn call(&mut self, evaluator: usize, output: usize, operands: &[Slot], start: usize, out: &mut [f64]) {
+    fn scalar_call(&mut self, evaluator: usize, to: &[usize], operands: &[Slot]) {
+        let evaluator = &mut self.evaluators[evaluator];
+        for (value, &slot) in evaluator.operands(1).row_mut(0).iter_mut().zip(operands) {
+            let (Slot::Scalar(index) | Slot::Rows(index)) = slot;
+            *value = self.scalars[index];
+        }
+
+        evaluator.run();
+        for (output, &to) in to.iter().enumerate() {
+            evaluator.output(output).for_each(|value| self.scalars[to] = value);
+        }
+    }
+
+    #[inline(never)]
+    fn row_call(&mut self, evaluator: usize, to: &[usize], operands: &[Slot], start: usize, rows: usize) {
         let mut evaluators = take(&mut self.evaluators);
-        for (row, out) in out.iter_mut().enumerate() {
-            let operand = |i: usize| match self.operand(operands[i], start, row + 1) {
-                Operand::Scalar(value) => value,
-                Operand::Rows(values) => values[row],
-            };
-            *out = evaluators[evaluator].evaluate(row, &operand, output);
+        let evaluator = &mut evaluators[evaluator];
+        let table = evaluator.operands(rows);
+        for (column, &slot) in operands.iter().enumerate() {
+            let places = table.column_mut(column);
+            match self.operand(slot, start, rows) {
+                Operand::Scalar(value) => places.for_each(|place| *place = value),
+                Operand::Rows(values) => places.zip(values).for_each(|(place, &value)| *place = value),
+            }
+        }
+
+        evaluator.run();
+        for (output, &to) in to.iter().enumerate() {
+            let offset = self.offset(to, start);
+            let places = self.buffers[to][offset..].iter_mut();
+            places.zip(evaluator.output(output)).for_each(|(place, value)| *place = value);
         }
         self.evaluators = evaluators;
     }

@@ -57,10 +57,10 @@ enum Step {
         yes: usize,
         no: usize,
     },
+    /// A tail, a quantile or a moment with its derivatives: one output for each of the evaluator's queries.
     Call {
         evaluator: usize,
-        output: usize,
-        to: usize,
+        to: Vec<usize>,
         operands: Vec<Slot>,
     },
     /// eˣ and 1 − eˣ, from one polynomial.

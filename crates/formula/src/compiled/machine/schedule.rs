@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::{Code, Outputs, Pass, Routine, Slot, Step, Sum};
 use crate::compiled::{
     graph::{Binary, Id, Op, Term, Unary, lower, reachable_by},
-    source::{Evaluator, Query, Source},
+    source::{Evaluator, Query, Request},
 };
 
 pub(super) fn compile(parameters: usize, routines: &[Outputs<'_>]) -> Code {
@@ -47,7 +47,6 @@ pub(super) fn compile(parameters: usize, routines: &[Outputs<'_>]) -> Code {
         }
         scheduler.code.routines.push(routine);
     }
-    scheduler.code.evaluators.iter_mut().for_each(Evaluator::prepare);
     scheduler.code
 }
 
@@ -71,6 +70,20 @@ fn reads(node: Term<'_>) -> Vec<Term<'_>> {
     }
 }
 
+fn query_of(node: Term<'_>) -> Option<Query> {
+    if let Op::Call(_, query, _) = node.op() { Some(query) } else { None }
+}
+
+/// The calls among `nodes` that differ from `call` only in their derivatives, so that one pass gives them all.
+fn siblings<'g>(call: Term<'g>, nodes: &[Term<'g>]) -> Vec<Term<'g>> {
+    let plain = |node: Term<'g>| match node.op() {
+        Op::Call(source, query, operands) => Op::Call(source, query.undifferentiated(), operands),
+        op => op,
+    };
+    let wanted = plain(call);
+    nodes.iter().copied().filter(|&node| plain(node) == wanted).collect()
+}
+
 #[derive(Default)]
 struct Scheduler {
     code: Code,
@@ -78,8 +91,10 @@ struct Scheduler {
     /// The buffers of the terms that are kept for the whole sample, and which of them are computed so far.
     stored: HashMap<Id, usize>,
     ready: HashSet<Id>,
-    /// One evaluator serves all the derivatives of a tail at the same operands.
-    calls: HashMap<(Source, Query, Vec<Id>), usize>,
+    /// The evaluator of each request at a list of operands, which routines share.
+    calls: HashMap<(Request, Vec<Id>), usize>,
+    /// Whether the routine in hand gives sums over the rows.
+    has_sums: bool,
 }
 
 /// The registers of one pass.
@@ -103,13 +118,24 @@ impl Scheduler {
         }
     }
 
-    fn evaluator(&mut self, source: &Source, query: Query, operands: &[Term<'_>]) -> usize {
-        let key = (source.clone(), query.undifferentiated(), operands.iter().map(|term| term.id()).collect());
-        *self.calls.entry(key).or_insert_with(|| {
-            let constants = operands[1..].iter().map(|term| term.number()).collect();
-            self.code.evaluators.push(Evaluator::new(source, query.undifferentiated(), constants));
+    /// The one step that computes calls which are [`siblings`].
+    fn call(&mut self, mut nodes: Vec<Term<'_>>, registers: &mut Registers) -> Option<Step> {
+        nodes.sort_by_key(|&node| query_of(node));
+        let Op::Call(source, _, operands) = nodes[0].op() else { return None };
+        let stage = nodes[0].stage();
+        let queries = nodes.iter().filter_map(|&node| query_of(node)).collect();
+        let request = Request { source, queries, is_summed: self.has_sums && stage.parameters };
+
+        let key = (request.clone(), operands.iter().map(|term| term.id()).collect());
+        let evaluator = *self.calls.entry(key).or_insert_with(|| {
+            let constants: Vec<_> = operands[1..].iter().map(|term| term.number()).collect();
+            self.code.evaluators.push(Evaluator::new(request, &constants));
             self.code.evaluators.len() - 1
-        })
+        });
+
+        let operands = operands.iter().map(|&term| self.slot(term, registers)).collect();
+        let place = |node| if stage.rows { self.allocate(node, registers) } else { self.scalar(node) };
+        Some(Step::Call { evaluator, to: nodes.into_iter().map(place).collect(), operands })
     }
 
     fn scalar(&mut self, term: Term<'_>) -> usize {
@@ -122,6 +148,7 @@ impl Scheduler {
     /// The passes that compute `nodes`, the last of which hands over `outputs` row by row.
     fn routine<'g>(&mut self, nodes: &[Term<'g>], outputs: &[Term<'g>]) -> Routine {
         let last = nodes.iter().map(|node| node.stage().pass).max().unwrap_or(0);
+        self.has_sums = last > 0 && outputs.is_empty();
         let mut routine = Routine::default();
         for number in 0..=last {
             let mut pass = Pass::default();
@@ -131,8 +158,7 @@ impl Scheduler {
                 if let Op::Total(_) = node.op() {
                     targets.extend((stage.pass == number + 1).then_some(node));
                 } else if stage.pass == number && !stage.rows {
-                    let to = self.scalar(node);
-                    pass.scalars.extend(self.step(node, to, &Registers::default()));
+                    pass.scalars.extend(self.scalar_node(node, nodes));
                 } else if stage.pass == number && self.stored.contains_key(&node.id()) {
                     targets.push(node);
                 }
@@ -176,6 +202,17 @@ impl Scheduler {
         self.ready.extend(order.iter().map(|node| node.id()).filter(|id| self.stored.contains_key(id)));
     }
 
+    /// The step for a scalar among `nodes`, unless an earlier step gives it.
+    fn scalar_node<'g>(&mut self, node: Term<'g>, nodes: &[Term<'g>]) -> Option<Step> {
+        let registers = &mut Registers::default();
+        if let Op::Call(..) = node.op() {
+            let siblings = siblings(node, nodes);
+            return if siblings[0] == node { self.call(siblings, registers) } else { None };
+        }
+        let to = self.scalar(node);
+        self.step(node, to, registers)
+    }
+
     fn row_node<'g>(
         &mut self,
         node: Term<'g>,
@@ -196,6 +233,10 @@ impl Scheduler {
                 let [test, yes, no] = [test, yes, no].map(|term| self.buffer(term, pass, registers));
                 return pass.rows.push(Step::Select { to: self.allocate(node, registers), test, yes, no });
             }
+            Op::Call(..) => {
+                let step = self.call([vec![node], siblings(node, later)].concat(), registers);
+                return pass.rows.extend(step);
+            }
             _ => {}
         }
         let to = self.allocate(node, registers);
@@ -213,12 +254,6 @@ impl Scheduler {
             }
             Op::Binary(op, a, b) => {
                 Step::Binary { op, to, a: self.slot(a, registers), b: self.slot(b, registers) }
-            }
-            Op::Call(source, query, operands) => {
-                let evaluator = self.evaluator(&source, query, &operands);
-                let output = self.code.evaluators[evaluator].output(query.orders());
-                let operands = operands.iter().map(|&term| self.slot(term, registers)).collect();
-                Step::Call { evaluator, output, to, operands }
             }
             _ => return None,
         })

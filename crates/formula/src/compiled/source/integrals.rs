@@ -8,45 +8,74 @@ use std::{f64::consts::FRAC_PI_2, sync::LazyLock};
 use numerics::{
     math::{cosh, exp, exp_m1, ln, ln_1p, sinh},
     quadrature::Quadrature,
+    simd::vectorized,
     vector,
 };
 
-use super::{IMPOSSIBLE, Orders, Side, Source};
+use super::{
+    IMPOSSIBLE, Orders, Side, Source,
+    panels::{AtNodes, CLENSHAW_CURTIS, Estimate, NEGLIGIBLE, NODES, Panels},
+};
 use crate::compiled::{
     graph::{Derivatives, Graph, ONE, Range, Term, Unary},
-    machine::{BLOCK, Machine, Outputs},
+    machine::{BLOCK, Block, Machine, Outputs},
 };
 
 /// The routine that gives the slope and the curvature of the log density, and the lower end.
 const SHAPE: usize = 4;
+/// The routine that gives ln f and each ∂ᵏf/f at a column of points.
+const DENSITY: usize = 5;
 /// A tail is taken from the other one, at the cost of three digits at most, unless that is larger than this.
 const NEARLY_ALL: f64 = 0.999;
 /// The error of a double-exponential rule is about the square of the last change.
 const STEADY: f64 = 1e-7;
 /// Beyond so many terms, the rest of a sum is taken as an integral.
 const TERMS: usize = 1 << 14;
+/// The bounds on the error of a sum of panels, for the value and for a derivative.
+const PANEL_TOLERANCES: [f64; 2] = [1e-10, 1e-8];
+/// An integral that needs more panels than this is unknown. A kink takes about 15, and a jump 35.
+const MOST_PANELS: usize = 160;
+/// Two tails whose sum is further than this from 1 have missed some of the distribution.
+const MISSED: f64 = 1e-5;
+
+/// How hard an integral is tried.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Effort {
+    /// What a double-exponential rule leaves goes to the general quadrature, which may take milliseconds.
+    Patient,
+    /// For a search, which tries absurd arguments: it goes to a limited number of panels.
+    Bounded,
+    /// Likewise, but the rule takes its smallest step even if it seems steady before.
+    Finest,
+}
 
 /// The nodes that one halving of the step adds, and the logarithms of their weights for a step of 1.
 type Level = (Vec<f64>, Vec<f64>);
 
-/// Takahasi and Mori's rules for (0, ∞) and for (0, 1), with steps from 1/4 to 1/128.
+/// The range of t in Takahasi and Mori's rules for (0, ∞) and for (0, 1).
+const REACHES: [(i32, i32); 2] = [(-4, 6), (-6, 3)];
+
+/// Those rules, with steps from 1/4 to 1/128.
 static RULES: LazyLock<[Vec<Level>; 2]> = LazyLock::new(|| {
-    [(false, -4, 6), (true, -6, 3)].map(|(finite, from, to): (bool, i32, i32)| {
+    [false, true].map(|finite| {
+        let (from, to) = REACHES[usize::from(finite)];
         let level = |density: i32| {
             let indices = (from * density..=to * density).filter(move |index| density == 4 || index % 2 != 0);
-            let nodes = indices.map(|index| {
-                let t = f64::from(index) / f64::from(density);
-                let (s, ln_slope) = (FRAC_PI_2 * sinh(t), ln(FRAC_PI_2 * cosh(t)));
-                match finite {
-                    true => (1.0 / (1.0 + exp(-2.0 * s)), ln_slope - ln(2.0) - 2.0 * ln(cosh(s))),
-                    false => (exp(s), ln_slope + s),
-                }
-            });
-            nodes.unzip()
+            indices.map(|index| node(finite, f64::from(index) / f64::from(density))).unzip()
         };
         [4, 8, 16, 32, 64, 128].map(level).into()
     })
 });
+
+/// The place in (0, 1) or (0, ∞) that t stands for, and the logarithm of its slope.
+fn node(finite: bool, t: f64) -> (f64, f64) {
+    let s = FRAC_PI_2 * sinh(t);
+    let ln_slope = ln(FRAC_PI_2 * cosh(t));
+    match finite {
+        true => (1.0 / (1.0 + exp(-2.0 * s)), ln_slope - ln(2.0) - 2.0 * ln(cosh(s))),
+        false => (exp(s), ln_slope + s),
+    }
+}
 
 #[derive(Clone)]
 pub(super) struct Integrals {
@@ -60,6 +89,10 @@ pub(super) struct Integrals {
     sizes: Vec<f64>,
     before: Vec<f64>,
     shift: f64,
+    panels: Panels,
+    /// The arguments by which each sum is differentiated, and the error that rounding may leave in its ratio to g.
+    orders: Vec<Vec<usize>>,
+    floors: Vec<f64>,
 }
 
 impl Integrals {
@@ -94,26 +127,101 @@ impl Integrals {
         }
         let slope = source.ln_density_inside(&graph, x, &arguments).derivative(x);
         routines.push(Outputs::Scalars(vec![slope, slope.derivative(x), ends[0]]));
+        let ln_f = source.ln_density_inside(&graph, v, &arguments);
+        let ratios = wanted.iter().map(|orders| derivatives.relative(ln_f, &orders.indices()));
+        routines.push(Outputs::Rows([ln_f].into_iter().chain(ratios).collect()));
+
         let machine = Machine::compile(1 + constants.len(), &routines);
-        let (sums, sizes, before) = Default::default();
-        Integrals { machine, finite, discrete, power, sums, sizes, before, shift: 0.0 }
+        let orders = [Orders::NONE].iter().chain(wanted).map(|orders| orders.indices()).collect();
+        let (sums, sizes, before, panels, floors) = Default::default();
+        Integrals {
+            machine,
+            finite,
+            discrete,
+            power,
+            sums,
+            sizes,
+            before,
+            shift: 0.0,
+            panels,
+            orders,
+            floors,
+        }
+    }
+
+    pub fn is_discrete(&self) -> bool {
+        self.discrete
+    }
+
+    /// For the arguments of the last tail, the errors in ln P and in each ∂ᵏP/P that are only rounding.
+    pub fn floors(&self) -> &[f64] {
+        &self.floors
+    }
+
+    /// Hands `take` ln f and each ∂ᵏf/f at the `nodes` of so many panels, which must be in the support.
+    pub fn density(
+        &mut self,
+        operands: &[f64],
+        panels: usize,
+        nodes: impl Fn(usize) -> AtNodes,
+        take: &mut dyn FnMut(Block<'_>),
+    ) {
+        self.machine.load(panels * NODES, |_, column| {
+            column.as_chunks_mut().0.iter_mut().enumerate().for_each(|(panel, out)| *out = nodes(panel));
+        });
+        self.machine.rows(DENSITY, operands, take);
     }
 
     /// Returns ln P, and writes each ∂ᵏP/P to `out` unless that is empty.
     pub fn tail(&mut self, side: Side, operands: &[f64], out: &mut [f64]) -> f64 {
+        self.tail_from_safer_side(side, operands, Effort::Patient, out)
+    }
+
+    /// As [`tail`](Self::tail), at a small cost whatever the arguments, and NaN where that is not enough.
+    pub fn bounded_tail(&mut self, side: Side, operands: &[f64], effort: Effort, out: &mut [f64]) -> f64 {
+        if !self.discrete {
+            // The tail's own integral is taken if it can be, so that the other one is a check on it.
+            let (_, scale, _) = self.shape(operands);
+            let routine = self.begin(side, out.len());
+            if let (Some(ln_p), are_steady) = self.refine(routine, operands, scale, effort) {
+                if !are_steady {
+                    self.bisect(routine, operands, scale);
+                }
+                return self.finish(ln_p, 1.0, out);
+            }
+        }
+        self.tail_from_safer_side(side, operands, effort, out)
+    }
+
+    /// Whether a tail whose logarithm is `ln_p` and the opposite one are known not to sum to 1.
+    pub fn misses_mass(&mut self, side: Side, operands: &[f64], ln_p: f64, effort: Effort) -> bool {
+        if self.discrete {
+            return false;
+        }
+        let (_, scale, _) = self.shape(operands);
+        let routine = self.begin(side.other(), 0);
+        let (ln_other, _) = self.refine(routine, operands, scale, effort);
+        ln_other.is_some_and(|ln_other| (exp(ln_p) + exp_m1(ln_other)).abs() > MISSED)
+    }
+
+    fn tail_from_safer_side(&mut self, side: Side, operands: &[f64], effort: Effort, out: &mut [f64]) -> f64 {
         // The side on which the density falls has no peak to be missed, and a short sum is safest of all.
         let (slope, scale, lower) = self.shape(operands);
         let short = self.discrete && operands[0] - lower < BLOCK as f64;
         let first = if short || slope > 0.0 { Side::Lower } else { Side::Upper };
-        let mut ln_p = self.integrate(first, operands, scale, out.len());
-        let mut factor = 1.0;
+
         if first != side {
-            if exp(ln_p) < NEARLY_ALL {
-                (factor, ln_p) = (exp(ln_p) / exp_m1(ln_p), ln_1p(-exp(ln_p)));
-            } else {
-                ln_p = self.integrate(side, operands, scale, out.len());
+            let ln_other = self.integrate(first, operands, scale, out.len(), effort);
+            if exp(ln_other) < NEARLY_ALL {
+                return self.finish(ln_1p(-exp(ln_other)), exp(ln_other) / exp_m1(ln_other), out);
             }
         }
+        let ln_p = self.integrate(side, operands, scale, out.len(), effort);
+        self.finish(ln_p, 1.0, out)
+    }
+
+    /// Writes each derivative's share of the integral, times `factor`, and returns `ln_p`.
+    fn finish(&self, ln_p: f64, factor: f64, out: &mut [f64]) -> f64 {
         for (out, sum) in out.iter_mut().zip(&self.sums[1..]) {
             *out = if self.sums[0] == 0.0 { 0.0 } else { factor * sum / self.sums[0] };
         }
@@ -125,7 +233,7 @@ impl Integrals {
         let (_, scale, _) = self.shape(operands);
         out.fill(0.0);
         for side in [Side::Lower, Side::Upper] {
-            self.integrate(side, operands, scale, out.len());
+            self.integrate(side, operands, scale, out.len(), Effort::Patient);
             let sign = if self.power == 1 { -side.direction() } else { 1.0 };
             out.iter_mut().zip(&self.sums[1..]).for_each(|(out, sum)| *out += sign * exp(self.shift) * sum);
         }
@@ -133,26 +241,63 @@ impl Integrals {
 
     /// The slope of the log density at the point, the distance over which it changes, and the lower end.
     fn shape(&mut self, operands: &[f64]) -> (f64, f64, f64) {
+        // A derivative may be all cancellation, as a shape's is in a tail that it hardly affects. Its terms are
+        // then of about the size of the reciprocals of its arguments.
+        let floor =
+            |by: &Vec<usize>| by.iter().fold(1e-12, |floor, &j| floor / operands[1 + j].abs().max(1e-3));
+        self.floors.clear();
+        self.floors.extend(self.orders.iter().map(floor));
+
         let mut values = self.machine.scalars(SHAPE, operands);
         let [slope, curvature, lower] = std::array::from_fn(|_| values.next().unwrap_or(f64::NAN));
         let scales = [1.0 / slope.abs().max(curvature.abs().sqrt()), operands[0].abs()];
         (slope, scales.into_iter().find(|scale| scale.is_normal()).unwrap_or(1.0), lower)
     }
 
-    /// Fills `sums` for one side, and returns the logarithm of the integral of g.
-    fn integrate(&mut self, side: Side, operands: &[f64], scale: f64, derivatives: usize) -> f64 {
+    /// Empties the sums, and returns the routine for one side.
+    fn begin(&mut self, side: Side, derivatives: usize) -> usize {
         for sums in [&mut self.sums, &mut self.sizes, &mut self.before] {
             sums.clear();
             sums.resize(1 + derivatives, 0.0);
         }
         self.shift = f64::MIN;
-        let routine = 2 * side as usize + usize::from(derivatives > 0);
+        2 * side as usize + usize::from(derivatives > 0)
+    }
+
+    fn is_finite(&self, routine: usize) -> bool {
+        self.finite[routine / 2]
+    }
+
+    /// Fills `sums` for one side, and returns the logarithm of the integral of g. That is taken as soon as it is
+    /// accurate, so it is the same whether or not there are derivatives to go on with.
+    fn integrate(
+        &mut self,
+        side: Side,
+        operands: &[f64],
+        scale: f64,
+        derivatives: usize,
+        effort: Effort,
+    ) -> f64 {
+        let routine = self.begin(side, derivatives);
         if self.discrete {
             self.sum(routine, operands);
-        } else {
-            self.refine(routine, operands, self.finite[side as usize], scale);
+            return self.shift + ln(self.sums[0]);
         }
-        self.shift + ln(self.sums[0])
+
+        match self.refine(routine, operands, scale, effort) {
+            (Some(ln_integral), true) => ln_integral,
+            (steady, _) if effort != Effort::Patient => {
+                let by_panels = self.bisect(routine, operands, scale);
+                steady.unwrap_or(by_panels)
+            }
+            (steady, _) => {
+                let finite = self.is_finite(routine);
+                self.sums.fill(0.0);
+                self.shift += if finite { 0.0 } else { ln(scale) };
+                self.add_adaptively(routine, operands, 0.0, if finite { 1.0 } else { f64::INFINITY });
+                steady.unwrap_or(self.shift + ln(self.sums[0]))
+            }
+        }
     }
 
     fn sum(&mut self, routine: usize, operands: &[f64]) {
@@ -168,30 +313,87 @@ impl Integrals {
         self.add_adaptively(routine, operands, TERMS as f64 - 0.5, f64::INFINITY);
     }
 
-    /// Halves the step until the sums are steady, or else leaves the kink or jump to an adaptive rule.
-    fn refine(&mut self, routine: usize, operands: &[f64], finite: bool, scale: f64) {
+    /// Halves the step until the sums are steady, which at a kink or a jump they never are. Returns the logarithm
+    /// of the integral of g if that became steady, and whether all did.
+    fn refine(
+        &mut self,
+        routine: usize,
+        operands: &[f64],
+        scale: f64,
+        effort: Effort,
+    ) -> (Option<f64>, bool) {
         // A search tries absurd arguments, at which the terms of the log density cancel and leave mostly rounding.
         let cancelled = (operands[0] / scale) * (operands[0] / scale);
+        let finite = self.is_finite(routine);
         let scale = if finite { 1.0 } else { scale };
+        let coarsest = if effort == Effort::Finest { 0.01 } else { 0.1 };
+
+        let mut ln_integral = None;
         let mut step = 0.25;
         for (nodes, ln_weights) in &RULES[usize::from(finite)] {
             self.before.copy_from_slice(&self.sums);
             self.machine
                 .load(nodes.len(), |_, v| v.iter_mut().zip(nodes).for_each(|(v, node)| *v = scale * node));
             self.add(routine, operands, ln_weights);
+
             let noise = 256.0 * f64::EPSILON * (self.shift.abs() + if step < 0.01 { cancelled } else { 0.0 });
-            let mut changes = self.sums.iter().zip(&self.before).zip(&self.sizes);
-            let is_moving =
-                changes.any(|((sum, before), size)| (sum - 2.0 * before).abs() > (STEADY + noise) * size);
-            if step < 0.1 && !is_moving {
+            let is_moving = |k: usize| {
+                (self.sums[k] - 2.0 * self.before[k]).abs()
+                    > (STEADY + noise) * self.sizes[k] + self.floors[k] * self.sums[0]
+            };
+            if step < coarsest && ln_integral.is_none() && !is_moving(0) {
+                ln_integral = Some(self.shift + ln(step * scale) + ln(self.sums[0]));
+            }
+            if ln_integral.is_some() && !(1..self.sums.len()).any(is_moving) {
                 self.shift += ln(step * scale);
-                return;
+                return (ln_integral, true);
             }
             step /= 2.0;
         }
-        self.sums.fill(0.0);
-        self.shift += ln(scale);
-        self.add_adaptively(routine, operands, 0.0, if finite { 1.0 } else { f64::INFINITY });
+        (ln_integral, false)
+    }
+
+    /// Follows a rule that did not become steady with panels in its own variable. Fills `sums`, and returns the
+    /// logarithm of the integral of g. That is NaN unless it is accurate within [`MOST_PANELS`]. A derivative
+    /// that the same number leaves unsteady is so by rounding.
+    fn bisect(&mut self, routine: usize, operands: &[f64], scale: f64) -> f64 {
+        let finite = self.is_finite(routine);
+        let scale = if finite { 1.0 } else { scale };
+        let (first, last) = REACHES[usize::from(finite)];
+        let Integrals { machine, sums, shift, panels, floors, .. } = self;
+
+        let mut integrate = |[from, to]: [f64; 2], out: &mut [Estimate]| {
+            let nodes = CLENSHAW_CURTIS.nodes.map(|share| node(finite, from + (to - from) * share));
+            let ln_unit = ln(to - from) - *shift;
+            let ln_factor = nodes.map(|(_, ln_slope)| ln_slope + ln_unit);
+            machine.load_column(&nodes.map(|(v, _)| scale * v));
+            machine.rows(routine, operands, &mut |block| {
+                CLENSHAW_CURTIS.apply(block, 0, &ln_factor, out);
+
+                // Where g stops, at an end of the rule or because it overflows, it must have become negligible.
+                let g = |node: usize| exp(block.output(0)[node] + ln_factor[node]);
+                if !out[0].value.is_finite() {
+                    out.fill(Estimate::default());
+                    let known = (0..NODES).map(g).filter(|g| g.is_finite());
+                    out[0].error = known.sum::<f64>() / (to - from);
+                }
+                out[0].error += if from == f64::from(first) { g(0).max(0.0) / (to - from) } else { 0.0 };
+                out[0].error += if to == f64::from(last) { g(NODES - 1).max(0.0) / (to - from) } else { 0.0 };
+            });
+        };
+        panels.begin((2 * first..=2 * last).map(|edge| 0.5 * f64::from(edge)), sums.len(), &mut integrate);
+
+        for k in 0..sums.len() {
+            let tolerance = PANEL_TOLERANCES[k.min(1)] + 256.0 * f64::EPSILON * shift.abs();
+            let floor = floors[k] * if k == 0 { 0.0 } else { sums[0] };
+            let is_accurate = |total: Estimate| total.error <= tolerance * total.size + floor;
+            while !is_accurate(panels.total(k)) && panels.count() < MOST_PANELS {
+                panels.bisect(k, &mut integrate);
+            }
+            let total = panels.total(k);
+            sums[k] = if k > 0 || is_accurate(total) && total.value > 0.0 { total.value } else { f64::NAN };
+        }
+        *shift + ln(scale) + ln(sums[0])
     }
 
     /// Adds the loaded nodes to the sums. One where the integrand overflows is too far out to matter.
@@ -211,14 +413,24 @@ impl Integrals {
             *shift = highest;
             weights.iter_mut().for_each(|weight| *weight -= highest);
             vector::exp(weights);
-            for (k, (sum, size)) in sums.iter_mut().zip(sizes.iter_mut()).enumerate() {
-                for (weight, &ratio) in
-                    weights.iter().zip(block.output(k)).filter(|(weight, _)| **weight > 1e-30)
-                {
-                    let term = if k == 0 { *weight } else { weight * ratio };
-                    (*sum, *size) = (*sum + term, *size + term.abs());
-                }
-            }
+
+            let mut terms = [0.0; BLOCK];
+            let terms = &mut terms[..block.rows];
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (k, (sum, size)) in sums.iter_mut().zip(sizes.iter_mut()).enumerate() {
+                        for (term, (&weight, &ratio)) in
+                            terms.iter_mut().zip(weights.iter().zip(block.output(k)))
+                        {
+                            let product = if k == 0 { weight } else { weight * ratio };
+                            *term = if weight > NEGLIGIBLE { product } else { 0.0 };
+                        }
+                        *sum += vector::sum_by(terms, |term| term);
+                        *size += vector::sum_by(terms, f64::abs);
+                    }
+                },
+            );
         });
     }
 

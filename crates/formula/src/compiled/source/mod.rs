@@ -2,13 +2,18 @@
 
 mod evaluator;
 mod integrals;
+mod neighbours;
+mod panels;
 mod query;
+mod standard;
+mod table;
 mod tails;
 
 use std::sync::Arc;
 
-pub(super) use evaluator::Evaluator;
-pub(super) use query::{Orders, Query, Side};
+pub(super) use evaluator::{Evaluator, Request};
+pub(super) use query::{Orders, Part, Query, Side};
+pub(super) use standard::Standard;
 use variates::{Discrete, Family, Mixture, Truncated, Univariate};
 
 use super::{

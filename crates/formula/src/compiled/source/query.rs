@@ -1,6 +1,6 @@
 //! What can be asked of a distribution that has no formula for it.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(in crate::compiled) enum Side {
     /// X ≤ x.
     Lower,
@@ -20,7 +20,7 @@ impl Side {
 }
 
 /// The arguments by which something is differentiated, in order: each index plus 1, after any zeros.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(in crate::compiled) struct Orders([u32; 6]);
 
 impl Orders {
@@ -38,11 +38,22 @@ impl Orders {
     }
 }
 
+/// What is asked of an incomplete gamma or beta function.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(in crate::compiled) enum Part {
+    /// ln P.
+    LnTail,
+    /// The logarithm of the size of the slope of ln P by the point.
+    LnHazard,
+}
+
 /// A function of a point and of a distribution's arguments.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(in crate::compiled) enum Query {
     /// With P the probability of the tail: ln P, or else a derivative of P divided by P.
     Tail(Side, Orders),
+    /// A part of a [`Standard`](super::Standard) tail, or a derivative of it. The arguments are the shapes.
+    Standard(Side, Part, Orders),
     /// The point is the probability of the tail.
     Quantile(Side),
     /// The mean, which derivatives take as a constant. The point is not used.
@@ -53,12 +64,12 @@ pub(in crate::compiled) enum Query {
 
 impl Query {
     pub fn is_ln_tail(self) -> bool {
-        matches!(self, Query::Tail(_, Orders::NONE))
+        matches!(self, Query::Tail(_, Orders::NONE) | Query::Standard(_, Part::LnTail, Orders::NONE))
     }
 
     pub fn orders(self) -> Orders {
         match self {
-            Query::Tail(_, orders) | Query::Moment(_, orders) => orders,
+            Query::Tail(_, orders) | Query::Standard(_, _, orders) | Query::Moment(_, orders) => orders,
             Query::Quantile(_) | Query::Centre => Orders::NONE,
         }
     }
@@ -66,6 +77,7 @@ impl Query {
     pub fn undifferentiated(self) -> Query {
         match self {
             Query::Tail(side, _) => Query::Tail(side, Orders::NONE),
+            Query::Standard(side, ..) => Query::Standard(side, Part::LnTail, Orders::NONE),
             Query::Moment(power, _) => Query::Moment(power, Orders::NONE),
             other => other,
         }

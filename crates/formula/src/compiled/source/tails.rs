@@ -2,7 +2,7 @@
 
 use variates::Family;
 
-use super::{IMPOSSIBLE, Orders, Query, Side, Source, UNDEFINED, components, span, truncation};
+use super::{IMPOSSIBLE, Orders, Query, Side, Source, UNDEFINED, components, span, standard, truncation};
 use crate::compiled::graph::{Binary, Graph, ONE, Range, Term, Unary, ZERO};
 
 impl Source {
@@ -14,7 +14,11 @@ impl Source {
     pub fn ln_tail<'g>(&self, graph: &'g Graph, side: Side, x: Term<'g>, arguments: &[Term<'g>]) -> Term<'g> {
         let discrete = self.is_discrete();
         let mut ends = self.ends(graph, arguments);
-        let (above, below) = (x.beyond(ends[0].at, discrete), ends[1].at.beyond(x, false));
+        let tests = [x.beyond(ends[0].at, discrete), ends[1].at.beyond(x, false)];
+        let [above, below] = match self {
+            Source::Family(family) => standard::inside(*family, x, tests),
+            _ => tests,
+        };
         (ends[0].closed, ends[1].closed) = (discrete, false);
         let inner = x.within(span(ends));
         let value = match self {
@@ -35,6 +39,11 @@ impl Source {
                 let lower = source.before(lower);
                 let (from, to) = if side == Side::Lower { (lower, inner) } else { (inner, upper) };
                 source.ln_between(graph, from, to, own) - source.ln_between(graph, lower, upper, own)
+            }
+            Source::Family(family)
+                if let Some(tail) = standard::ln_tail(graph, *family, side, x, arguments) =>
+            {
+                tail
             }
             Source::Family(_) | Source::User(_) => {
                 let inner = if discrete { inner.unary(Unary::Floor) } else { inner };

@@ -3,6 +3,7 @@
 mod families;
 mod functions;
 mod models;
+mod tails;
 mod thresholds;
 
 use std::sync::Arc;
