@@ -40,10 +40,37 @@ const EXP_REMAINDER: [f64; 11] = [
     0.1666666666666667,
     0.5,
 ];
+const NORMAL_TAIL: [f64; 24] = [
+    -1.4191921893580604e-10,
+    -7.842796363635921e-10,
+    1.322102962781694e-09,
+    9.268659037027118e-09,
+    -7.068045653980906e-09,
+    -6.740161179772032e-08,
+    3.87533092243584e-08,
+    4.334561019475754e-07,
+    -3.337060350835977e-07,
+    -2.768861633372941e-06,
+    3.979457180792049e-06,
+    1.6680843519640492e-05,
+    -4.976236467507681e-05,
+    -5.9375585163440916e-05,
+    0.0005448989774454366,
+    -0.0007978694284287862,
+    -0.002993376760347635,
+    0.02079506680331947,
+    -0.06911863870695671,
+    0.16502036617018967,
+    -0.31353315667128584,
+    0.49530561596998063,
+    -0.6653825028900568,
+    0.769193049750063,
+];
 
 /// ln 2 − `LN_2`.
 const LN_2_LOW: f64 = 2.319_046_813_846_299_6e-17;
 const HALF_LN_TWO_PI: f64 = 0.918_938_533_204_672_8;
+const FRAC_1_SQRT_2PI: f64 = 0.398_942_280_401_432_7;
 const TWO_TO_52: f64 = (1u64 << 52) as f64;
 /// Adding this rounds to a whole number and leaves it in the low bits. AVX2 has no conversion for 64 bits.
 const ROUNDER: f64 = 1.5 * TWO_TO_52;
@@ -262,4 +289,39 @@ pub fn digamma_trigamma(x: f64) -> (f64, f64) {
     let digamma = digamma - if small { width * first } else { 0.0 };
     let trigamma = trigamma + if small { second } else { 0.0 };
     (if x < 0.0 { f64::NAN } else { digamma }, if x < 0.0 { f64::NAN } else { trigamma })
+}
+
+/// Φ(−z) for z ≥ 0, as two factors: exp(−z²/2), and the rest, which does not underflow.
+#[inline(always)]
+fn normal_tail(z: f64) -> (f64, f64) {
+    // The rest falls as 1/z, so times z + 5 it is a smooth function of t, on all of [−1, 1].
+    let inverse = 1.0 / (z + 5.0);
+    let t = if z > 1e20 { 1.0 } else { (z - 5.0) * inverse };
+    let rest = polynomial(t, NORMAL_TAIL) * inverse;
+
+    // The exponential magnifies the rounding of z², so that is taken back to first order.
+    let z = if z > 40.0 { 40.0 } else { z };
+    let square = z * z;
+    let factor = exp(-0.5 * square);
+    (factor.mul_add(-0.5 * z.mul_add(z, -square), factor), rest)
+}
+
+/// ln Φ(x), the logarithm of the standard normal distribution function, within 1e-15 of its size.
+#[inline(always)]
+pub fn ln_normal_cdf(x: f64) -> f64 {
+    let (factor, rest) = normal_tail(x.abs());
+    let tail = factor * rest;
+    let complement = 1.0 - tail;
+
+    // On the right, the second term restores what the complement has lost of a small tail.
+    let logarithm = ln(if x < 0.0 { rest } else { complement });
+    logarithm + if x < 0.0 { -0.5 * x * x } else { (1.0 - complement) - tail }
+}
+
+/// φ(x)/Φ(x), the derivative of [`ln_normal_cdf`], within 1e-15 of its size.
+#[inline(always)]
+pub fn normal_ratio(x: f64) -> f64 {
+    let (factor, rest) = normal_tail(x.abs());
+    let density = FRAC_1_SQRT_2PI * if x < 0.0 { 1.0 } else { factor };
+    density / if x < 0.0 { rest } else { factor.mul_add(-rest, 1.0) }
 }

@@ -96,6 +96,20 @@ fn gamma_functions_agree_with_mpmath() {
 }
 
 #[test]
+fn normal_functions_agree_with_mpmath() {
+    for line in include_str!("../reference/lane_normal.csv").lines() {
+        let row: Vec<f64> = line.split(',').map(|cell| cell.parse().unwrap()).collect();
+        assert!((lane::ln_normal_cdf(row[0]) / row[1] - 1.0).abs() <= 1e-15, "{line}");
+        assert!((lane::normal_ratio(row[0]) / row[2] - 1.0).abs() <= 1e-15, "{line}");
+    }
+
+    let ends = [f64::NEG_INFINITY, f64::INFINITY];
+    assert_eq!(ends.map(lane::ln_normal_cdf), [f64::NEG_INFINITY, 0.0]);
+    assert_eq!(ends.map(lane::normal_ratio), [f64::INFINITY, 0.0]);
+    assert!(lane::ln_normal_cdf(f64::NAN).is_nan() && lane::normal_ratio(f64::NAN).is_nan());
+}
+
+#[test]
 fn a_running_product_gives_the_sum_of_logarithms() {
     let mut rng = ChaCha8Rng::seed_from_u64(2);
     for n in [0, 1, 7, 8, 30, 128, 129, 1000] {

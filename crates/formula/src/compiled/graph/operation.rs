@@ -91,6 +91,8 @@ impl Unary {
             Unary::Ln => lane::ln(x),
             Unary::Ln1p => lane::ln_1p(x),
             Unary::OneMinusExp => -lane::exp_m1(x),
+            Unary::LnNormalCdf => lane::ln_normal_cdf(x),
+            Unary::NormalRatio => lane::normal_ratio(x),
             Unary::LnGamma if x > 0.0 => lane::ln_gamma(x),
             Unary::Polygamma(0) if x > 0.0 => lane::digamma_trigamma(x).0,
             Unary::Polygamma(1) if x > 0.0 => lane::digamma_trigamma(x).1,

@@ -158,7 +158,7 @@ pub(super) fn unary(op: Unary, out: &mut [f64], a: &[f64]) {
             }
         };
     }
-    kernels!(Neg Recip Sqrt Abs Sign Floor OneMinusExp);
+    kernels!(Neg Recip Sqrt Abs Sign Floor OneMinusExp LnNormalCdf NormalRatio);
     // The gamma functions' kernels are for positive arguments.
     if a.iter().fold(false, |any, &x| any | (x <= 0.0)) {
         for (out, &x) in out.iter_mut().zip(a).filter(|(_, x)| **x <= 0.0) {
