@@ -3,10 +3,11 @@
 //! Each integral runs from the point to an end of the support. A finite stretch is mapped to (0, 1) before the
 //! integrand is differentiated, so an end that moves with the arguments needs no term of its own.
 
-use std::{f64::consts::FRAC_PI_2, sync::LazyLock};
+use std::{f64::consts::FRAC_PI_4, sync::LazyLock};
 
 use numerics::{
-    math::{cosh, exp, exp_m1, ln, ln_1p, sinh},
+    lane,
+    math::{exp, exp_m1, ln, ln_1p},
     quadrature::Quadrature,
     simd::vectorized,
     vector,
@@ -33,8 +34,9 @@ const STEADY: f64 = 1e-7;
 const TERMS: usize = 1 << 14;
 /// The bounds on the error of a sum of panels, for the value and for a derivative.
 const PANEL_TOLERANCES: [f64; 2] = [1e-10, 1e-8];
-/// An integral that needs more panels than this is unknown. A kink takes about 15, and a jump 35.
-const MOST_PANELS: usize = 160;
+/// An integral that needs more panels than this is unknown. A kink adds about 25, and a jump 50.
+const MOST_PANELS: usize = 240;
+const FIRST_PANELS: usize = 16;
 /// Two tails whose sum is further than this from 1 have missed some of the distribution.
 const MISSED: f64 = 1e-5;
 
@@ -68,13 +70,33 @@ static RULES: LazyLock<[Vec<Level>; 2]> = LazyLock::new(|| {
 });
 
 /// The place in (0, 1) or (0, ∞) that t stands for, and the logarithm of its slope.
+#[inline(always)]
 fn node(finite: bool, t: f64) -> (f64, f64) {
-    let s = FRAC_PI_2 * sinh(t);
-    let ln_slope = ln(FRAC_PI_2 * cosh(t));
-    match finite {
-        true => (1.0 / (1.0 + exp(-2.0 * s)), ln_slope - ln(2.0) - 2.0 * ln(cosh(s))),
-        false => (exp(s), ln_slope + s),
-    }
+    // s = (π/2) sinh t, and the place is eˢ or else the logistic function of 2s.
+    let growth = lane::exp(t);
+    let s = FRAC_PI_4 * (growth - 1.0 / growth);
+    let slope = FRAC_PI_4 * (growth + 1.0 / growth);
+    let power = lane::exp(if finite { -2.0 * s } else { s });
+
+    let place = if finite { 1.0 / (1.0 + power) } else { power };
+    (place, lane::ln(slope * place * if finite { 2.0 * power * place } else { 1.0 }))
+}
+
+/// The places of a panel's nodes, and the logarithms of their slopes by the share of the panel.
+fn nodes_of(finite: bool, [from, to]: [f64; 2]) -> (AtNodes, AtNodes) {
+    let mut places = CLENSHAW_CURTIS.nodes;
+    let mut ln_slopes = [ln(to - from); NODES];
+    vectorized(
+        #[inline(always)]
+        || {
+            for (place, ln_slope) in places.iter_mut().zip(&mut ln_slopes) {
+                let found = node(finite, from + (to - from) * *place);
+                *place = found.0;
+                *ln_slope += found.1;
+            }
+        },
+    );
+    (places, ln_slopes)
 }
 
 #[derive(Clone)]
@@ -185,7 +207,7 @@ impl Integrals {
             let routine = self.begin(side, out.len());
             if let (Some(ln_p), are_steady) = self.refine(routine, operands, scale, effort) {
                 if !are_steady {
-                    self.bisect(routine, operands, scale);
+                    self.subdivide(routine, operands, scale);
                 }
                 return self.finish(ln_p, 1.0, out);
             }
@@ -287,7 +309,7 @@ impl Integrals {
         match self.refine(routine, operands, scale, effort) {
             (Some(ln_integral), true) => ln_integral,
             (steady, _) if effort != Effort::Patient => {
-                let by_panels = self.bisect(routine, operands, scale);
+                let by_panels = self.subdivide(routine, operands, scale);
                 steady.unwrap_or(by_panels)
             }
             (steady, _) => {
@@ -356,42 +378,52 @@ impl Integrals {
     /// Follows a rule that did not become steady with panels in its own variable. Fills `sums`, and returns the
     /// logarithm of the integral of g. That is NaN unless it is accurate within [`MOST_PANELS`]. A derivative
     /// that the same number leaves unsteady is so by rounding.
-    fn bisect(&mut self, routine: usize, operands: &[f64], scale: f64) -> f64 {
+    fn subdivide(&mut self, routine: usize, operands: &[f64], scale: f64) -> f64 {
         let finite = self.is_finite(routine);
         let scale = if finite { 1.0 } else { scale };
-        let (first, last) = REACHES[usize::from(finite)];
+        let range = <[i32; 2]>::from(REACHES[usize::from(finite)]).map(f64::from);
         let Integrals { machine, sums, shift, panels, floors, .. } = self;
 
-        let mut integrate = |[from, to]: [f64; 2], out: &mut [Estimate]| {
-            let nodes = CLENSHAW_CURTIS.nodes.map(|share| node(finite, from + (to - from) * share));
-            let ln_unit = ln(to - from) - *shift;
-            let ln_factor = nodes.map(|(_, ln_slope)| ln_slope + ln_unit);
-            machine.load_column(&nodes.map(|(v, _)| scale * v));
-            machine.rows(routine, operands, &mut |block| {
-                CLENSHAW_CURTIS.apply(block, 0, &ln_factor, out);
-
-                // Where g stops, at an end of the rule or because it overflows, it must have become negligible.
-                let g = |node: usize| exp(block.output(0)[node] + ln_factor[node]);
-                if !out[0].value.is_finite() {
-                    out.fill(Estimate::default());
-                    let known = (0..NODES).map(g).filter(|g| g.is_finite());
-                    out[0].error = known.sum::<f64>() / (to - from);
+        let width = sums.len();
+        let mut integrate = |ends: &[[f64; 2]], out: &mut [Estimate]| {
+            let mut ln_factors = [[0.0; NODES]; FIRST_PANELS];
+            machine.load(ends.len() * NODES, |_, column| {
+                for (panel, column) in column.as_chunks_mut().0.iter_mut().enumerate() {
+                    let (places, ln_slopes) = nodes_of(finite, ends[panel]);
+                    *column = places.map(|place| scale * place);
+                    ln_factors[panel] = ln_slopes.map(|ln_slope| ln_slope - *shift);
                 }
-                out[0].error += if from == f64::from(first) { g(0).max(0.0) / (to - from) } else { 0.0 };
-                out[0].error += if to == f64::from(last) { g(NODES - 1).max(0.0) / (to - from) } else { 0.0 };
+            });
+
+            machine.rows(routine, operands, &mut |block| {
+                for (place, ln_g) in block.output(0).chunks(NODES).enumerate() {
+                    let panel = block.start / NODES + place;
+                    let out = &mut out[panel * width..][..width];
+                    CLENSHAW_CURTIS.apply(block, place, &ln_factors[panel], out);
+
+                    // Where g stops, at an end of the rule or because it overflows, it must be negligible.
+                    let [from, to] = ends[panel];
+                    let g = |node: usize| exp(ln_g[node] + ln_factors[panel][node]) / (to - from);
+                    if !out[0].value.is_finite() {
+                        out.fill(Estimate::default());
+                        out[0].error = (0..NODES).map(g).filter(|g| g.is_finite()).sum();
+                    }
+                    out[0].error += if from == range[0] { g(0).max(0.0) } else { 0.0 };
+                    out[0].error += if to == range[1] { g(NODES - 1).max(0.0) } else { 0.0 };
+                }
             });
         };
-        panels.begin((2 * first..=2 * last).map(|edge| 0.5 * f64::from(edge)), sums.len(), &mut integrate);
+        panels.begin(range, FIRST_PANELS, width, &mut integrate);
 
         for k in 0..sums.len() {
             let tolerance = PANEL_TOLERANCES[k.min(1)] + 256.0 * f64::EPSILON * shift.abs();
             let floor = floors[k] * if k == 0 { 0.0 } else { sums[0] };
-            let is_accurate = |total: Estimate| total.error <= tolerance * total.size + floor;
-            while !is_accurate(panels.total(k)) && panels.count() < MOST_PANELS {
-                panels.bisect(k, &mut integrate);
+            let is_rough = |total: Estimate| total.error > tolerance * total.size + floor;
+            while is_rough(panels.total(k)) && panels.count() < MOST_PANELS {
+                panels.divide(k, &mut integrate);
             }
             let total = panels.total(k);
-            sums[k] = if k > 0 || is_accurate(total) && total.value > 0.0 { total.value } else { f64::NAN };
+            sums[k] = if k > 0 || !is_rough(total) && total.value > 0.0 { total.value } else { f64::NAN };
         }
         *shift + ln(scale) + ln(sums[0])
     }

@@ -1,4 +1,4 @@
-//! A fixed rule for one stretch of an integral, with a bound on its error, and the bisection that is built on it.
+//! A fixed rule for one stretch of an integral, with a bound on its error, and the subdivision that is built on it.
 
 use std::{array::from_fn, f64::consts::PI, sync::LazyLock};
 
@@ -121,20 +121,21 @@ pub(super) struct Panels {
 }
 
 impl Panels {
-    /// Begins with the panels between the `edges`. `integrate` writes the estimates over one.
-    pub fn begin(
-        &mut self,
-        edges: impl Iterator<Item = f64> + Clone,
-        width: usize,
-        integrate: &mut impl FnMut([f64; 2], &mut [Estimate]),
-    ) {
+    /// Begins with `count` equal panels. `integrate` writes the estimates over some panels, in one run.
+    pub fn begin(&mut self, range: [f64; 2], count: usize, width: usize, integrate: &mut impl Integrate) {
         self.width = width;
         self.ends.clear();
-        self.ends.extend(edges.clone().zip(edges.skip(1)).map(|(from, to)| [from, to]));
-        self.estimates.resize(self.ends.len() * width, Estimate::default());
-        for (&ends, out) in self.ends.iter().zip(self.estimates.chunks_mut(width)) {
-            integrate(ends, out);
-        }
+        self.estimates.clear();
+        self.add(range, count, integrate);
+    }
+
+    fn add(&mut self, [from, to]: [f64; 2], count: usize, integrate: &mut impl Integrate) {
+        let first = self.count();
+        let edge =
+            |index: usize| if index == count { to } else { from + (to - from) * index as f64 / count as f64 };
+        self.ends.extend((0..count).map(|index| [edge(index), edge(index + 1)]));
+        self.estimates.resize(self.count() * self.width, Estimate::default());
+        integrate(&self.ends[first..], &mut self.estimates[first * self.width..]);
     }
 
     pub fn count(&self) -> usize {
@@ -142,25 +143,25 @@ impl Panels {
     }
 
     fn of(&self, function: usize) -> impl Iterator<Item = &Estimate> {
-        self.estimates.iter().skip(function).step_by(self.width)
+        self.estimates.chunks_exact(self.width).map(move |estimates| &estimates[function])
     }
 
     pub fn total(&self, function: usize) -> Estimate {
         self.of(function).fold(Estimate::default(), Estimate::plus)
     }
 
-    /// Halves the panel in which `function` has the largest error.
-    pub fn bisect(&mut self, function: usize, integrate: &mut impl FnMut([f64; 2], &mut [Estimate])) {
+    /// Divides the panel in which `function` has the largest error. Four parts cost little more than two.
+    pub fn divide(&mut self, function: usize, integrate: &mut impl Integrate) {
         let errors = self.of(function).map(|estimate| estimate.error).enumerate();
         let worst = errors.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(panel, _)| panel);
 
-        let [from, to] = self.ends[worst];
-        let middle = from.midpoint(to);
-        self.ends[worst] = [from, middle];
-        self.ends.push([middle, to]);
-        self.estimates.resize(self.count() * self.width, Estimate::default());
-        for panel in [worst, self.count() - 1] {
-            integrate(self.ends[panel], &mut self.estimates[panel * self.width..][..self.width]);
-        }
+        let range = self.ends.remove(worst);
+        self.estimates.drain(worst * self.width..(worst + 1) * self.width);
+        self.add(range, 4, integrate);
     }
 }
+
+/// Writes the estimates over each of some panels, given their ends.
+pub(super) trait Integrate: FnMut(&[[f64; 2]], &mut [Estimate]) {}
+
+impl<F: FnMut(&[[f64; 2]], &mut [Estimate])> Integrate for F {}

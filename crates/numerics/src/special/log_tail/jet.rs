@@ -4,6 +4,9 @@ use crate::{lane, simd::LANES};
 
 pub(super) type Lanes = [f64; LANES];
 
+/// What turns a Taylor coefficient into a derivative.
+pub(super) const FACTORIALS: [f64; 4] = [1.0, 1.0, 2.0, 6.0];
+
 /// The terms of a polynomial that are kept.
 #[derive(Clone, Copy)]
 pub(super) struct Powers {

@@ -20,7 +20,7 @@ mod jet;
 mod regimes;
 mod shapes;
 
-use jet::{Jet, Powers};
+use jet::{FACTORIALS, Jet, Powers};
 use regimes::{Batch, Regime, Tail};
 use shapes::Shapes;
 
@@ -73,8 +73,6 @@ impl TailDerivatives<'_> {
 
     #[inline]
     fn read(&self, jet: &Jet, [i, j]: [usize; 2]) -> f64 {
-        const FACTORIALS: [f64; 4] = [1.0, 1.0, 2.0, 6.0];
-
         if i.saturating_add(j) > self.order {
             return f64::NAN;
         }

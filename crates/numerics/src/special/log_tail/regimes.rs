@@ -6,22 +6,24 @@
 use std::sync::LazyLock;
 
 use super::{
-    jet::{Jet, Lanes, Powers},
+    jet::{FACTORIALS, Jet, Lanes, Powers},
     shapes::Shapes,
 };
 use crate::{
     lane,
     quadrature::{Node, gauss_legendre},
     simd::LANES,
+    staged,
 };
 
 /// The series ends at a term below this, which takes 60 terms at most.
 const NEGLIGIBLE: f64 = 1e-18;
 /// The Gauss rule ends where ln K has fallen so far.
 const DEPTH: f64 = 40.0;
+const MOST_NODES: usize = 36;
 
 /// For the gamma distribution, and for the beta, whose kernel has poles off the real line.
-static RULES: LazyLock<[Vec<Node>; 2]> = LazyLock::new(|| [28, 36].map(gauss_legendre));
+static RULES: LazyLock<[Vec<Node>; 2]> = LazyLock::new(|| [28, MOST_NODES].map(gauss_legendre));
 
 #[derive(Clone, Copy)]
 pub(super) enum Regime {
@@ -209,7 +211,9 @@ impl Batch {
             direction[l] * unit[l] * (2.0 * DEPTH) / (rate + (rate * rate + 2.0 * DEPTH * bend * bend).sqrt())
         });
         for _ in 0..3 {
-            let Change { ln_kernel, growth, .. } = self.change(point, reach, powers);
+            let growth = each!(l => lane::exp_m1(reach[l]));
+            let shrinkage = if powers.is_beta { each!(l => lane::ln_1p(x[l] * growth[l])) } else { growth };
+            let ln_kernel = self.change_in_ln_kernel(point, reach, shrinkage, powers);
             reach = each!(l => {
                 let moved = self.a[l].mul_add(x[l], bx[l]) * (1.0 + growth[l]) / x[l].mul_add(growth[l], 1.0);
                 // The true slope is at least the chord's, which is a guard where its two terms cancel.
@@ -220,17 +224,7 @@ impl Batch {
             });
         }
 
-        let mut integral = Jet::ZERO;
-        for node in &RULES[usize::from(powers.is_beta)] {
-            let share = 0.5 * (1.0 + node.x);
-            let change = self.change(point, each!(l => share * reach[l]), powers);
-            let weight = each!(l => node.weight * lane::exp(change.ln_kernel[l]));
-            let by_a = exponential_series(weight, change.ln_x);
-            let by_b = exponential_series([1.0; LANES], change.ln_y);
-            for &(i, j) in powers.terms {
-                integral.0[i][j] = each!(l => by_a[i][l].mul_add(by_b[j][l], integral.0[i][j][l]));
-            }
-        }
+        let mut integral = self.moments(point, reach, powers);
         let ln_integral = each!(l => lane::ln(0.5 * reach[l].abs() * integral.0[0][0][l]));
         integral.take_ln(ln_integral, powers);
 
@@ -239,18 +233,62 @@ impl Batch {
         (tail, direction)
     }
 
-    /// What moving the point by `step` does.
+    /// The Gauss sums of K's relative change up to `reach`, as a polynomial in the shapes.
+    ///
+    /// Each function is taken at all the nodes in a loop of its own, whose steps the processor can overlap.
     #[inline(always)]
-    fn change(&self, point: &Point, step: Lanes, powers: Powers) -> Change {
-        let growth = each!(l => lane::exp_m1(step[l]));
-        if !powers.is_beta {
-            let ln_kernel = each!(l => self.a[l].mul_add(step[l], -point.bx[l] * growth[l]));
-            return Change { growth, ln_x: step, ln_y: [0.0; LANES], ln_kernel };
-        }
+    fn moments(&self, point: &Point, reach: Lanes, powers: Powers) -> Jet {
+        let rule = &RULES[usize::from(powers.is_beta)];
+        let mut buffers = [[[0.0; LANES]; MOST_NODES]; 4];
+        let [steps, shrinkages, weights, scratch] =
+            buffers.each_mut().map(|buffer| &mut buffer[..rule.len()]);
 
-        let ln_y = each!(l => -lane::ln_1p(point.x[l] * growth[l]));
-        let ln_x = each!(l => step[l] + ln_y[l]);
-        Change { growth, ln_x, ln_y, ln_kernel: each!(l => self.a[l].mul_add(ln_x[l], self.b[l] * ln_y[l])) }
+        for (step, node) in steps.iter_mut().zip(rule) {
+            *step = each!(l => 0.5 * (1.0 + node.x) * reach[l]);
+        }
+        for (growth, &step) in shrinkages.as_flattened_mut().iter_mut().zip(steps.as_flattened()) {
+            *growth = lane::exp_m1(step);
+        }
+        if powers.is_beta {
+            for (share, growth) in scratch.iter_mut().zip(&*shrinkages) {
+                *share = each!(l => point.x[l] * growth[l]);
+            }
+            staged::ln_1p(scratch.as_flattened(), shrinkages.as_flattened_mut());
+        }
+        for (change, (&step, &shrinkage)) in scratch.iter_mut().zip(steps.iter().zip(&*shrinkages)) {
+            *change = self.change_in_ln_kernel(point, step, shrinkage, powers);
+        }
+        staged::exp(scratch.as_flattened(), weights.as_flattened_mut());
+
+        // The changes in ln x and in ln y multiply δa and δb in the exponent.
+        let mut sums = Jet::ZERO;
+        for &(i, j) in powers.terms {
+            let mut sum = [0.0; LANES];
+            for (n, node) in rule.iter().enumerate() {
+                let by_a = if powers.is_beta { each!(l => steps[n][l] - shrinkages[n][l]) } else { steps[n] };
+                let mut term = weights[n];
+                for _ in 0..i {
+                    term = each!(l => term[l] * by_a[l]);
+                }
+                for _ in 0..j {
+                    term = each!(l => term[l] * -shrinkages[n][l]);
+                }
+                sum = each!(l => term[l].mul_add(node.weight, sum[l]));
+            }
+            let unit = 1.0 / (FACTORIALS[i] * FACTORIALS[j]);
+            sums.0[i][j] = each!(l => sum[l] * unit);
+        }
+        sums
+    }
+
+    /// What moving the point by `step` adds to ln K. The `shrinkage` is the fall in ln y, or for the gamma
+    /// distribution the relative change in x.
+    #[inline(always)]
+    fn change_in_ln_kernel(&self, point: &Point, step: Lanes, shrinkage: Lanes, powers: Powers) -> Lanes {
+        match powers.is_beta {
+            true => each!(l => self.a[l].mul_add(step[l] - shrinkage[l], -self.b[l] * shrinkage[l])),
+            false => each!(l => self.a[l].mul_add(step[l], -point.bx[l] * shrinkage[l])),
+        }
     }
 
     /// ln K, as its value at the mean less a deviance, in which large shapes do not cancel (Loader, 2000).
@@ -283,22 +321,6 @@ impl Tail {
             self.ln_hazard.0[i][j] = each!(l => self.ln_hazard.0[i][j][l] - ln_factor.0[i][j][l]);
         }
     }
-}
-
-/// The relative change in the odds, and the changes in three logarithms.
-struct Change {
-    growth: Lanes,
-    ln_x: Lanes,
-    ln_y: Lanes,
-    ln_kernel: Lanes,
-}
-
-/// The Taylor coefficients of `factor` · exp(`rate` · δ).
-#[inline(always)]
-fn exponential_series(factor: Lanes, rate: Lanes) -> [Lanes; 4] {
-    let first = each!(l => factor[l] * rate[l]);
-    let second = each!(l => first[l] * rate[l] * 0.5);
-    [factor, first, second, each!(l => second[l] * rate[l] * (1.0 / 3.0))]
 }
 
 /// k ln(k/m) + m − k, given ln(m/k).
