@@ -42,7 +42,9 @@ mod scope;
 mod suggest;
 mod syntax;
 
-pub use compiled::{CustomFamily, Definition, Form, Function, ModelFormula, ModelOptions, Part, Setting};
+pub use compiled::{
+    CustomFamily, Definition, Form, Function, Labels, ModelFormula, ModelOptions, Part, Setting,
+};
 pub use distribution::{Distribution, UserFamily};
 pub use error::Error;
 use error::Result;

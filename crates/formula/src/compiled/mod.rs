@@ -13,7 +13,7 @@ mod translate;
 
 pub use family::{CustomFamily, Definition, Form};
 pub use function::Function;
-pub use model::{ModelFormula, ModelOptions, Setting};
+pub use model::{Labels, ModelFormula, ModelOptions, Setting};
 
 use crate::Error;
 

@@ -32,9 +32,22 @@ pub(crate) struct Setting<'a> {
     pub sizes: &'a [(String, usize)],
     /// The design variables that the data are drawn with.
     pub truths: &'a [String],
+    /// Whether the samples are simulated, so that parameters may have true values.
+    pub is_simulation: bool,
     /// The rows of the longest column.
     pub rows: usize,
     pub streams: Streams,
+}
+
+impl Setting<'_> {
+    /// The true value of each parameter, or NaN where it has none.
+    fn true_values(&self, parameters: &[&str]) -> Vec<f64> {
+        let truth = |&name: &&str| match (self.estimands.value(self.scope, name), self.scope.lookup(name)) {
+            (Some(value), _) | (_, Some(Binding::Constant(value))) if self.is_simulation => value,
+            _ => f64::NAN,
+        };
+        parameters.iter().map(truth).collect()
+    }
 }
 
 /// A method's model, compiled for its view of the sample.
@@ -99,7 +112,8 @@ impl Analysis {
             let plug_ins = setting.estimands.formulas(scope, method.estimator.map_or(&[], |_| &estimands))?;
             cautions = Case { method, model, spec, scope, names: &estimands, plug_ins, truths }.cautions();
         }
-        let outline = Outline { key, estimands, level, tails: procedure.tails, effort, cautions };
+        let note = recipe.as_ref().and_then(Recipe::note_on_labels);
+        let outline = Outline { note, key, estimands, level, tails: procedure.tails, effort, cautions };
         let view = recipe.map_or(0, |recipe| recipe.view);
         self.steps.push(Step { outline, view, fit, resampling, procedure, records });
         Ok(())
@@ -206,17 +220,26 @@ impl Compiled<'_> {
             names.push(name);
             plug_ins.push(function);
         }
+
+        // The truth only orders the components after the fit, and is in the key only where there are some.
+        let truth = setting.true_values(&parameters);
+        let labels = self.model.labels(&truth);
+        if labels.is_some() {
+            key += &join(&[&truth]);
+        }
+
         let source = match method.posterior.as_ref().filter(|_| kind == EstimatorKind::PosteriorMean) {
             Some(spec) => {
                 let bayes = Bayes::new(setting.scenario, self.spec, self.model.clone(), setting.scope)?;
                 let posterior =
                     spec.build(bayes, plug_ins, setting.scope, setting.streams.child("posterior"))?;
+                let posterior = posterior.ordered_by(labels.as_ref());
                 key += &posterior.key();
                 Source::Posterior(Box::new(posterior))
             }
             None => Source::Model { model: self.model.clone(), kind, optimizer, plug_ins },
         };
-        Ok(Recipe { key, names, view: self.view, source })
+        Ok(Recipe { key, names, view: self.view, source, labels })
     }
 }
 
@@ -245,5 +268,6 @@ fn formula_recipe(
         names,
         view: 0,
         source: Source::Formula { statistic, any_size },
+        labels: None,
     })
 }

@@ -42,6 +42,12 @@ impl Estimands {
         Ok(truths)
     }
 
+    /// The true value of one estimand, if there is such an estimand and it has one.
+    pub fn value(&self, scope: &Scope, name: &str) -> Option<f64> {
+        let (_, _, expr) = self.expanded(scope).ok()?.into_iter().find(|(known, ..)| *known == name)?;
+        scope.number(&expr).ok()
+    }
+
     /// Refuses a mistake in a function of `parameters`. On real data any other estimand is only a label.
     pub fn check(&self, scope: &Scope, parameters: &[&str]) -> Result<(), Problem> {
         for (_, formula, expr) in self.expanded(scope)? {

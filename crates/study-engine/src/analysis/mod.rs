@@ -88,6 +88,8 @@ pub(crate) struct Outline {
     pub effort: u64,
     /// Warnings that it may not do what was meant.
     pub cautions: Vec<Problem>,
+    /// What was done about the labels of its model's components.
+    pub note: Option<String>,
 }
 
 impl Fit {

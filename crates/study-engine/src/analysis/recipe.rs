@@ -1,6 +1,6 @@
 //! Point estimators, of which an analysis needs several copies: for the sample, the resamples, the jackknife.
 
-use formula::{Function, ModelFormula, Statistic};
+use formula::{Function, Labels, ModelFormula, Statistic};
 use inference::{Estimator, Failure, Parameter};
 use numerics::{Sample, Samples};
 
@@ -17,6 +17,8 @@ pub(crate) struct Recipe {
     /// Which of the analysis's views of the sample it reads.
     pub view: usize,
     pub source: Source,
+    /// The order of the model's exchangeable components, if it has any.
+    pub labels: Option<Labels>,
 }
 
 #[derive(Clone)]
@@ -48,6 +50,19 @@ impl Recipe {
         if let Source::Posterior(posterior) = &self.source { Some(posterior) } else { None }
     }
 
+    /// What a reader should know of the labels of the model's components.
+    pub fn note_on_labels(&self) -> Option<String> {
+        let labels = self.labels.as_ref()?;
+        Some(match self.posterior() {
+            Some(posterior) if !posterior.orders_its_draws() => {
+                "Only their priors tell the model's components apart, so the posterior draws are not put in order. \
+                 If those priors overlap, the labels may differ between samples."
+                    .to_owned()
+            }
+            _ => labels.to_string(),
+        })
+    }
+
     /// The parameters, which are the first outputs.
     pub fn parameters(&self) -> &[Parameter] {
         self.model().map_or(&[], ModelFormula::parameters)
@@ -62,6 +77,10 @@ impl Recipe {
         let fit = match kind {
             EstimatorKind::Moments => model.moments().expect("a recipe is made only of a model with moments"),
             _ => model.mle(*optimizer),
+        };
+        let fit = match &self.labels {
+            Some(labels) => labels.after(fit),
+            None => fit,
         };
         let fit = Box::new(Interruptible(fit));
         if plug_ins.is_empty() {

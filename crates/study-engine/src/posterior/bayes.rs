@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use formula::{Function, ModelFormula, Scope};
+use formula::{Function, Labels, ModelFormula, Scope};
 use inference::{Failure, Model};
 use mcmc::{Target, Variable};
 use numerics::Sample;
@@ -106,6 +106,39 @@ impl Bayes {
         })
     }
 
+    /// Whether the priors are the same with the model's components exchanged.
+    pub fn is_symmetric(&self, labels: &Labels) -> bool {
+        // Any point will do at which no two parameters are alike. Low values leave room for several weights.
+        let place = |(index, variable): (usize, &Variable)| {
+            let share = 0.05 + 0.2 / (2 + index) as f64;
+            match (&self.priors[index], variable.lower.is_finite(), variable.upper.is_finite()) {
+                (Some(prior), ..) => prior.quantile(share),
+                (None, true, true) => variable.lower + share * (variable.upper - variable.lower),
+                (None, true, false) => variable.lower + share,
+                (None, false, _) => variable.upper.min(1.0) - share,
+            }
+        };
+        let point: Vec<f64> = self.variables.iter().enumerate().map(place).collect();
+
+        let mut ln_prior = self.ln_prior.clone();
+        let height = ln_prior.value(&point);
+        labels.swaps(&point).iter().all(|swapped| (ln_prior.value(swapped) - height).abs() < 1e-9)
+    }
+
+    /// Exchanges the components of `fit` while that raises the prior density. A chain would not find its own way
+    /// from one labelling to another.
+    fn label_by_priors(&self, fit: &mut Vec<f64>) {
+        let Some(labels) = self.model.labels(&[]) else { return };
+        let mut ln_prior = self.ln_prior.clone();
+        for _ in 0..fit.len() * fit.len() {
+            let height = ln_prior.value(fit) + 1e-9;
+            match labels.swaps(fit).into_iter().find(|swapped| ln_prior.value(swapped) > height) {
+                Some(likelier) => *fit = likelier,
+                None => return,
+            }
+        }
+    }
+
     /// Starts scattered around the maximum of the likelihood, so that the unit of the data does not matter; or
     /// from the priors, where it has none or they rule it out.
     pub fn starts(&self, sample: Sample<'_>, density: &mut Density) -> Starts {
@@ -116,6 +149,7 @@ impl Bayes {
         if self.model.mle(None).estimate(sample, &mut fit).is_err() {
             return Starts { given, origins: self.priors.clone() };
         }
+        self.label_by_priors(&mut fit);
         density.likelihood.derivatives(&fit, &mut gradient, Some(&mut hessian));
         let origin = |(i, variable): (usize, &Variable)| {
             let spread = 2.0 / hessian[i * count + i].abs().sqrt();

@@ -1,6 +1,6 @@
 //! `estimator = "posterior-mean"`: a run of chains on each sample.
 
-use formula::{Function, ModelFormula, Scope};
+use formula::{Function, Labels, ModelFormula, Scope};
 use inference::{Estimator, Failure, Interval, Tails};
 use mcmc::{AdaptiveWalk, Draws, Kernel, Nuts, Slice, diagnostics};
 use numerics::{Sample, stats};
@@ -76,6 +76,7 @@ impl PosteriorSpec {
         }
         Ok(Posterior {
             bayes,
+            labels: None,
             plug_ins,
             sampler: self.sampler,
             lengths,
@@ -106,6 +107,8 @@ impl PosteriorSpec {
 #[derive(Clone)]
 pub(crate) struct Posterior {
     bayes: Bayes,
+    /// The order in which the components of each draw are put.
+    labels: Option<Labels>,
     plug_ins: Vec<Function>,
     sampler: Option<SamplerKind>,
     lengths: Lengths,
@@ -118,6 +121,30 @@ pub(crate) struct Posterior {
 impl Posterior {
     pub fn model(&self) -> &ModelFormula {
         &self.bayes.model
+    }
+
+    /// Has each draw put in order, unless the priors tell the components apart.
+    pub fn ordered_by(self, labels: Option<&Labels>) -> Self {
+        Self { labels: labels.filter(|labels| self.bayes.is_symmetric(labels)).cloned(), ..self }
+    }
+
+    pub fn orders_its_draws(&self) -> bool {
+        self.labels.is_some()
+    }
+
+    /// Puts the components of each draw of the parameters in order.
+    fn order_draws(&mut self, sample: Sample<'_>) -> Result<(), Failure> {
+        let Some(labels) = &self.labels else { return Ok(()) };
+        let mut model = self.bayes.model.model();
+        model.load(sample)?;
+
+        let parameters = &mut self.draws[..self.bayes.variables.len()];
+        for draw in 0..parameters[0].len() {
+            let mut theta: Vec<f64> = parameters.iter().map(|values| values[draw]).collect();
+            labels.sort_fit(&mut model, &mut theta);
+            parameters.iter_mut().zip(theta).for_each(|(values, value)| values[draw] = value);
+        }
+        Ok(())
     }
 
     /// The posterior standard deviation, for the last sample.
@@ -172,8 +199,8 @@ impl Posterior {
 /// The same text for the same priors and the same sampling.
 impl Keyed for Posterior {
     fn key(&self) -> String {
-        // The model and the plug-ins are in the estimator's key, and the streams follow from the cell's.
-        let Self { bayes, sampler, lengths, plug_ins: _, streams: _, draws: _ } = self;
+        // The model, its labels and the plug-ins are in the estimator's key, and the streams follow from the cell's.
+        let Self { bayes, sampler, lengths, labels: _, plug_ins: _, streams: _, draws: _ } = self;
         let Lengths { chains, draws, warmup, thin } = lengths;
         join(&[&bayes.key, &sampler.map(SamplerKind::name), chains, draws, warmup, thin])
     }
@@ -195,8 +222,11 @@ impl Estimator for Posterior {
 
     fn estimate(&mut self, sample: Sample<'_>, out: &mut [f64]) -> Result<(), Failure> {
         let draws = self.sample(sample)?;
-        let (parameters, derived) = self.draws.split_at_mut(self.bayes.variables.len());
-        parameters.iter_mut().enumerate().for_each(|(variable, all)| *all = draws.values(variable).concat());
+        let count = self.bayes.variables.len();
+        (0..count).for_each(|variable| self.draws[variable] = draws.values(variable).concat());
+        self.order_draws(sample)?;
+
+        let (parameters, derived) = self.draws.split_at_mut(count);
         let columns: Vec<&[f64]> = parameters.iter().map(Vec::as_slice).collect();
         for (values, function) in derived.iter_mut().zip(&mut self.plug_ins) {
             values.resize(columns[0].len(), 0.0);

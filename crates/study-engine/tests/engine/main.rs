@@ -9,6 +9,7 @@ mod comparing;
 mod documents;
 mod integral;
 mod jobs;
+mod labels;
 mod mistakes;
 mod optimize;
 mod own_distributions;

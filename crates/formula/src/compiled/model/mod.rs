@@ -1,11 +1,15 @@
 //! Models written as `response ~ distribution`.
 
+mod coding;
+mod exchange;
 mod identify;
 mod inputs;
+mod labels;
 mod likelihood;
 mod moments;
 mod names;
 mod options;
+mod probe;
 mod refit;
 mod routines;
 mod simulate;
@@ -18,6 +22,7 @@ use std::{
 
 use inference::{Estimator, FamilyModel, Mle, Model, Parameter};
 use inputs::Inputs;
+pub use labels::Labels;
 use likelihood::Likelihood;
 use numerics::Sample;
 pub use options::{ModelOptions, Setting};
@@ -74,6 +79,7 @@ struct Shared {
     has_user_family: bool,
     /// The family and its known arguments, if the others are the parameters and nothing else is special.
     plain: Option<(Family, Vec<Option<f64>>)>,
+    exchanges: OnceLock<Vec<exchange::Exchange>>,
     compiled: routines::Compiled,
     refit: OnceLock<Option<LaneMachine>>,
 }
@@ -190,6 +196,7 @@ impl ModelFormula {
             is_nonlinear: false,
             has_user_family,
             plain: None,
+            exchanges: OnceLock::new(),
             compiled: Default::default(),
             refit: OnceLock::new(),
         };

@@ -2,6 +2,7 @@
 
 mod families;
 mod functions;
+mod labels;
 mod models;
 mod tails;
 mod thresholds;

@@ -132,6 +132,7 @@ impl RealData {
             scope,
             sizes,
             truths: &[],
+            is_simulation: false,
             rows,
             streams: scenario.streams(cell),
         };
@@ -202,7 +203,7 @@ impl Case<'_> {
             method: method.name.clone(),
             rows: Vec::new(),
             warnings: Vec::new(),
-            notes: self.dataset.notes.clone(),
+            notes: self.dataset.notes.iter().chain(&self.analysis.outline(0).note).cloned().collect(),
             sentence,
             panels,
             entrant,

@@ -34,6 +34,7 @@ pub(super) struct Series {
     /// The values that one replication works through.
     pub effort: u64,
     pub cautions: Vec<Problem>,
+    pub note: Option<String>,
 }
 
 impl Plan {
@@ -85,7 +86,16 @@ impl Plan {
         let source = self.columns.build(cell, scope, streams)?;
         let Source { scope, sizes, .. } = &source;
         let (truths, rows) = (&self.columns.truths(scope), source.rows());
-        let setting = Setting { scenario, estimands: &self.estimands, scope, sizes, truths, rows, streams };
+        let setting = Setting {
+            scenario,
+            estimands: &self.estimands,
+            scope,
+            sizes,
+            truths,
+            is_simulation: true,
+            rows,
+            streams,
+        };
         let analysis = Analysis::new(&self.methods, &setting)?;
         Ok((source, analysis))
     }
@@ -128,7 +138,7 @@ impl Plan {
             let model = analysis.model(index).filter(|_| cell.index == 0);
             let on_edge = model.and_then(|model| advice::wald_on_edge(method, model, &mut source));
 
-            let Outline { key, estimands, level, tails, effort, cautions } = analysis.outline(index);
+            let Outline { key, estimands, level, tails, effort, cautions, note } = analysis.outline(index);
             all.push(Series {
                 key: self.key(scenario, cell, key),
                 truths: estimands.iter().map(truth).collect(),
@@ -137,6 +147,7 @@ impl Plan {
                 tails: *tails,
                 effort: effort.saturating_mul(source.rows() as u64 + 10),
                 cautions: cautions.iter().cloned().chain(on_edge).collect(),
+                note: note.clone(),
             });
         }
         Ok(all)

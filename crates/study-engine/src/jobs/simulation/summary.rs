@@ -123,6 +123,8 @@ impl Simulation<'_> {
         let Simulation { scenario, plan } = self;
         let mut outcome = scenario.outcome(&columns());
         outcome.warnings.extend(plan.cautions().iter().map(|caution| caution.message().to_owned()));
+        let notes = plan.cells.iter().flatten().flat_map(|series| &series.note);
+        outcome.notes.extend(crate::jobs::distinct(notes));
         let mut warnings = Warnings::default();
         let extents = self.extents(store)?;
         let series: Vec<(usize, usize)> = (0..plan.cells.len())
