@@ -36,7 +36,11 @@ def student(df: Any, t: Any) -> Any:
 Case = tuple[str, Callable[[Any, Any], Any], list[tuple[float, float]]]
 CASES: list[Case] = [
     ("cdf(Gamma(a, 1), exp(-b))", lambda a, b: lower(a, mp.exp(-b)), [(2.5, 5000), (1e-3, 5000), (30, -3)]),
-    ("1 - cdf(Gamma(a, b), 3)", lambda a, b: upper(a, 3 * b), [(0.4, 0.1), (2, 900), (1e-6, 0.5), (400, 140)]),
+    (
+        "1 - cdf(Gamma(a, b), 3)",
+        lambda a, b: upper(a, 3 * b),
+        [(0.4, 0.1), (2, 900), (1e-6, 0.5), (400, 140)],
+    ),
     ("survival(Gamma(a, scale = b), 3)", lambda a, b: upper(a, 3 / b), [(2, 1), (7, 0.01)]),
     ("cdf(ChiSquared(a), b)", lambda a, b: lower(a / 2, b / 2), [(1, 3.84), (90, 2)]),
     ("cdf(InverseGamma(a, b), 0.5)", lambda a, b: upper(a, 2 * b), [(3, 1), (0.5, 700)]),
