@@ -3,7 +3,7 @@
 use numerics::{Sample, Samples};
 use rand_core::Rng;
 
-use crate::Failure;
+use crate::{Failure, Findings};
 
 /// A function from a sample to a fixed number of estimates.
 ///
@@ -29,6 +29,11 @@ pub trait Estimator: Send {
     /// Says that the coming estimates will be near `hint`, as those of resamples are near the original fit.
     /// `None` withdraws the hint.
     fn start_near(&mut self, _hint: Option<&[f64]>) {}
+
+    /// What else the search behind the last [`estimate`](Self::estimate) found, if there was one.
+    fn findings(&self) -> Option<&Findings> {
+        None
+    }
 }
 
 impl<E: Estimator + ?Sized> Estimator for Box<E> {
@@ -43,6 +48,9 @@ impl<E: Estimator + ?Sized> Estimator for Box<E> {
     }
     fn start_near(&mut self, hint: Option<&[f64]>) {
         (**self).start_near(hint);
+    }
+    fn findings(&self) -> Option<&Findings> {
+        (**self).findings()
     }
 }
 

@@ -42,6 +42,7 @@ mod family;
 mod fit;
 pub mod hypothesis;
 mod interval;
+mod landscape;
 mod least_squares;
 mod likelihood;
 mod matrix;
@@ -58,12 +59,13 @@ pub use failure::Failure;
 pub use family::{Estimates, FamilyModel, mle, moments};
 pub use fit::Fit;
 pub use interval::{Interval, Tails};
+pub use landscape::{Landscape, Role};
 pub use least_squares::LeastSquares;
 pub use likelihood::{
-    ModelTest, Region, aic, bic, contour, covariance, cox_snell, cox_snell_of, delta, information,
-    likelihood_ratio_test, profile, profile_of, score_test, wald, wald_test,
+    ModelTest, Region, aic, bic, conditional_covariance, contour, covariance, cox_snell, cox_snell_of, delta,
+    information, likelihood_ratio_test, profile, profile_of, score_test, wald, wald_test,
 };
-pub use maximize::{Maximizer, Mle};
+pub use maximize::{Findings, Lookout, Maximizer, Mle, Peak};
 pub use model::{Cumulants, Model, Parameter};
 pub use nodes::Nodes;
 

@@ -3,6 +3,8 @@
 //! These are our own rather than `nalgebra`'s because they run millions of times in a study, on matrices
 //! whose size is known only at run time, and must not allocate.
 
+use numerics::{simd::vectorized, vector::dot};
+
 /// A pivot below this share of its diagonal entry is rounding error.
 pub(crate) const SINGULAR: f64 = 1e-13;
 
@@ -42,9 +44,11 @@ pub(crate) fn solve_upper(factor: &[f64], x: &mut [f64]) {
 
 /// Inverts `a` in place. False unless it is positive definite.
 pub(crate) fn invert(a: &mut [f64], k: usize) -> bool {
-    if !cholesky(a, k, SINGULAR) {
-        return false;
-    }
+    cholesky(a, k, SINGULAR) && invert_factored(a, k)
+}
+
+/// Replaces L, in the lower triangle of `a`, by (LLᵀ)⁻¹. False unless that is finite.
+pub(crate) fn invert_factored(a: &mut [f64], k: usize) -> bool {
     for j in 0..k {
         a[j * k + j] = 1.0 / a[j * k + j];
         for i in j + 1..k {
@@ -96,6 +100,62 @@ pub(crate) fn diagonalize(a: &mut [f64], vectors: &mut [f64], k: usize) {
         if !rotated {
             break;
         }
+    }
+}
+
+/// A column with less than this share of its length outside the span of the others depends on them.
+pub(crate) const DEPENDENT: f64 = 1e-12;
+
+/// QR by the modified Gram–Schmidt method. Makes `columns`, each of length `n`, orthonormal, and writes Rᵀ as a lower
+/// triangle to `factor`. A column that depends on earlier ones becomes 0, and so does its pivot, unless it is the last.
+///
+/// Returns the least share of its length that any of the first `judged` columns had outside the earlier ones' span.
+pub(crate) fn orthogonalize(columns: &mut [f64], n: usize, judged: usize, factor: &mut Vec<f64>) -> f64 {
+    let m = columns.len() / n;
+    zero(factor, m * m);
+
+    let mut least: f64 = 1.0;
+    for j in 0..m {
+        let (done, rest) = columns.split_at_mut(j * n);
+        let column = &mut rest[..n];
+        let length = dot(column, column).sqrt();
+
+        // Where most of a column goes, a second sweep removes what rounding left of the first.
+        let mut left = length;
+        for _ in 0..2 {
+            for (axis, entry) in done.chunks(n).zip(&mut factor[j * m..]) {
+                let along = dot(axis, column);
+                *entry += along;
+                vectorized(
+                    #[inline(always)]
+                    || column.iter_mut().zip(axis).for_each(|(x, axis)| *x -= along * axis),
+                );
+            }
+            left = dot(column, column).sqrt();
+            if left > 0.01 * length {
+                break;
+            }
+        }
+
+        let share = if left > 0.0 && left.is_finite() { left / length } else { 0.0 };
+        least = if j < judged { least.min(share) } else { least };
+        if share > DEPENDENT {
+            column.iter_mut().for_each(|x| *x *= 1.0 / left);
+        } else {
+            column.fill(0.0);
+        }
+        factor[j * m + j] = if share > DEPENDENT || j >= judged { left } else { 0.0 };
+    }
+    least
+}
+
+/// The least-squares coefficients of the last of `m` columns on the first `out.len()`, from the factor of
+/// [`orthogonalize`]. A dependent column gets 0.
+pub(crate) fn regress_last(factor: &[f64], m: usize, out: &mut [f64]) {
+    for i in (0..out.len()).rev() {
+        let rest =
+            (i + 1..out.len()).fold(factor[(m - 1) * m + i], |rest, j| rest - factor[j * m + i] * out[j]);
+        out[i] = if factor[i * m + i] > 0.0 { rest / factor[i * m + i] } else { 0.0 };
     }
 }
 

@@ -2,11 +2,11 @@
 
 use numerics::Sample;
 
-use crate::{Failure, Resampler};
+use crate::{Failure, Landscape, Resampler, Role};
 
 /// An unknown of a model.
 ///
-/// A finite bound can be the estimate if the likelihood is finite there; otherwise the range is open.
+/// A finite bound can be the estimate if the likelihood is finite there, unless the bound is marked as open.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Parameter {
@@ -18,12 +18,15 @@ pub struct Parameter {
     pub upper: f64,
     /// Where to begin the search. It is never required.
     pub start: Option<f64>,
+    /// Whether the lower and the upper bound are themselves outside the range.
+    pub open: [bool; 2],
 }
 
 impl Parameter {
     /// A parameter that can be any real number.
     pub fn new(name: impl Into<String>) -> Self {
-        Parameter { name: name.into(), lower: f64::NEG_INFINITY, upper: f64::INFINITY, start: None }
+        let name = name.into();
+        Parameter { name, lower: f64::NEG_INFINITY, upper: f64::INFINITY, start: None, open: [false; 2] }
     }
 
     /// Sets the lower bound.
@@ -36,6 +39,12 @@ impl Parameter {
     #[must_use]
     pub fn upper(self, upper: f64) -> Self {
         Parameter { upper, ..self }
+    }
+
+    /// Says whether the lower and the upper bound are outside the range, and so never an estimate.
+    #[must_use]
+    pub fn open(self, open: [bool; 2]) -> Self {
+        Parameter { open, ..self }
     }
 
     /// Sets the starting value.
@@ -116,6 +125,31 @@ pub trait Model: Send {
         (f64::NEG_INFINITY, f64::INFINITY)
     }
 
+    /// What is known of the likelihood's shape. It spares a search work, and tells it what to beware of.
+    fn landscape(&self) -> Landscape {
+        Landscape::UNKNOWN
+    }
+
+    /// How a parameter enters the likelihood.
+    fn role(&self, _parameter: usize) -> Role {
+        Role::General
+    }
+
+    /// Appends the values of a [`Role::Break`] at which the likelihood jumps or bends, with the others at `theta`.
+    fn breakpoints(&mut self, _parameter: usize, _theta: &[f64], _out: &mut Vec<f64>) {}
+
+    /// If the landscape is one of [least squares](Landscape::least_squares), writes whole columns one after another:
+    /// the responses, the residuals, and the derivative of the mean by each parameter.
+    fn linearize(&mut self, _theta: &[f64], out: &mut [f64]) {
+        out.fill(f64::NAN);
+    }
+
+    /// About how far rounding may have moved the value that [`derivatives`](Self::derivatives) last gave, where
+    /// large terms cancel in it.
+    fn rounding(&self) -> f64 {
+        0.0
+    }
+
     /// Writes the maximum, or says why there is none, if the model knows it without a general search.
     fn closed_form(&mut self, _theta: &mut [f64]) -> Option<Result<(), Failure>> {
         None
@@ -144,15 +178,61 @@ pub trait Model: Send {
     }
 }
 
+/// The methods that a wrapper of a model leaves to the model inside: all but those that load and evaluate.
+macro_rules! forward_model {
+    ($this:ident => $inner:expr) => {
+        fn parameters(&$this) -> &[Parameter] {
+            $inner.parameters()
+        }
+        fn observations(&$this) -> usize {
+            $inner.observations()
+        }
+        fn scores(&mut $this, theta: &[f64], out: &mut [f64]) {
+            $inner.scores(theta, out);
+        }
+        fn starts(&mut $this, out: &mut Vec<f64>) {
+            $inner.starts(out);
+        }
+        fn sample_bounds(&$this, parameter: usize) -> (f64, f64) {
+            $inner.sample_bounds(parameter)
+        }
+        fn landscape(&$this) -> Landscape {
+            $inner.landscape()
+        }
+        fn role(&$this, parameter: usize) -> Role {
+            $inner.role(parameter)
+        }
+        fn breakpoints(&mut $this, parameter: usize, theta: &[f64], out: &mut Vec<f64>) {
+            $inner.breakpoints(parameter, theta, out);
+        }
+        fn linearize(&mut $this, theta: &[f64], out: &mut [f64]) {
+            $inner.linearize(theta, out);
+        }
+        fn rounding(&$this) -> f64 {
+            $inner.rounding()
+        }
+        fn closed_form(&mut $this, theta: &mut [f64]) -> Option<Result<(), Failure>> {
+            $inner.closed_form(theta)
+        }
+        fn cumulants(&mut $this, theta: &[f64], out: &mut Cumulants) -> Result<(), Failure> {
+            $inner.cumulants(theta, out)
+        }
+        fn simulator(&mut $this, theta: &[f64], expected_samples: usize) -> Result<Box<dyn Resampler>, Failure> {
+            $inner.simulator(theta, expected_samples)
+        }
+        fn fitted(&mut $this, theta: &[f64], out: &mut [f64]) -> Result<(), Failure> {
+            $inner.fitted(theta, out)
+        }
+        fn spreads(&mut $this, theta: &[f64], out: &mut [f64]) -> Result<(), Failure> {
+            $inner.spreads(theta, out)
+        }
+    };
+}
+pub(crate) use forward_model;
+
 impl<M: Model + ?Sized> Model for Box<M> {
-    fn parameters(&self) -> &[Parameter] {
-        (**self).parameters()
-    }
     fn load(&mut self, sample: Sample<'_>) -> Result<(), Failure> {
         (**self).load(sample)
-    }
-    fn observations(&self) -> usize {
-        (**self).observations()
     }
     fn log_likelihood(&mut self, theta: &[f64]) -> f64 {
         (**self).log_likelihood(theta)
@@ -160,28 +240,6 @@ impl<M: Model + ?Sized> Model for Box<M> {
     fn derivatives(&mut self, theta: &[f64], gradient: &mut [f64], hessian: Option<&mut [f64]>) -> f64 {
         (**self).derivatives(theta, gradient, hessian)
     }
-    fn scores(&mut self, theta: &[f64], out: &mut [f64]) {
-        (**self).scores(theta, out);
-    }
-    fn starts(&mut self, out: &mut Vec<f64>) {
-        (**self).starts(out);
-    }
-    fn sample_bounds(&self, parameter: usize) -> (f64, f64) {
-        (**self).sample_bounds(parameter)
-    }
-    fn closed_form(&mut self, theta: &mut [f64]) -> Option<Result<(), Failure>> {
-        (**self).closed_form(theta)
-    }
-    fn cumulants(&mut self, theta: &[f64], out: &mut Cumulants) -> Result<(), Failure> {
-        (**self).cumulants(theta, out)
-    }
-    fn simulator(&mut self, theta: &[f64], expected_samples: usize) -> Result<Box<dyn Resampler>, Failure> {
-        (**self).simulator(theta, expected_samples)
-    }
-    fn fitted(&mut self, theta: &[f64], out: &mut [f64]) -> Result<(), Failure> {
-        (**self).fitted(theta, out)
-    }
-    fn spreads(&mut self, theta: &[f64], out: &mut [f64]) -> Result<(), Failure> {
-        (**self).spreads(theta, out)
-    }
+
+    forward_model!(self => **self);
 }

@@ -61,7 +61,7 @@ impl Nodes {
         typical: &[f64],
         mut ln_density: impl FnMut(&[f64], &mut [f64]),
     ) -> Result<(), Failure> {
-        let range = Range { lower, upper };
+        let range = Range::closed(lower, upper);
         let (centre, spread) = self.locate(range, typical);
         let mut step = 0.125;
         loop {

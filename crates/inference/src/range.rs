@@ -10,18 +10,34 @@ use crate::Parameter;
 pub(crate) struct Range {
     pub lower: f64,
     pub upper: f64,
+    /// Whether each bound is only a limit, which a search may visit but not return.
+    pub open: [bool; 2],
 }
 
 impl From<&Parameter> for Range {
     fn from(parameter: &Parameter) -> Self {
-        Range { lower: parameter.lower, upper: parameter.upper }
+        Range { lower: parameter.lower, upper: parameter.upper, open: parameter.open }
     }
 }
 
 impl Range {
     /// The range of a parameter that is held at `value`.
     pub fn fixed(value: f64) -> Self {
-        Range { lower: value, upper: value }
+        Range::closed(value, value)
+    }
+
+    pub const fn closed(lower: f64, upper: f64) -> Self {
+        Range { lower, upper, open: [false; 2] }
+    }
+
+    pub fn is_open_at(self, x: f64) -> bool {
+        self.open[0] && x == self.lower || self.open[1] && x == self.upper
+    }
+
+    /// The bounds that can be estimates.
+    pub fn closed_bounds(self) -> impl Iterator<Item = f64> {
+        let is_closed = move |&bound: &f64| bound.is_finite() && !self.is_open_at(bound) && !self.is_fixed();
+        [self.lower, self.upper].into_iter().filter(is_closed)
     }
 
     pub fn is_fixed(self) -> bool {
@@ -66,6 +82,15 @@ impl Range {
             true => -away_from(-self.upper, -x, below, -step),
         };
         moved.max(self.lower).min(self.upper)
+    }
+
+    /// The change in the free coordinate that leads from `x` to `y`. It is infinite if only one is on a bound.
+    pub fn distance(self, x: f64, y: f64) -> f64 {
+        if x == y || !self.is_bounded() {
+            return y - x;
+        }
+        let growth = |bound: f64| if bound.is_finite() { ln(((y - bound) / (x - bound)).abs()) } else { 0.0 };
+        growth(self.lower) - growth(self.upper)
     }
 
     /// A neutral value: 0, one unit from the only bound, or the middle.

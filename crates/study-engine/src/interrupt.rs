@@ -61,6 +61,10 @@ impl<E: Estimator> Estimator for Interruptible<E> {
         }
     }
 
+    fn findings(&self) -> Option<&inference::Findings> {
+        self.0.findings()
+    }
+
     fn start_near(&mut self, hint: Option<&[f64]>) {
         self.0.start_near(hint);
     }

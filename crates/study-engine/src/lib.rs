@@ -34,7 +34,7 @@ mod scenario;
 mod study;
 
 pub use self::{
-    analysis::Record,
+    analysis::{Notice, Record},
     evaluate::evaluate,
     input::{Problem, Problems, Source, nearest},
     jobs::simulation::{Key, MemoryStore, Replay, Share, Simulation, Store},

@@ -84,7 +84,7 @@ pub(super) fn add_differences(
     };
     let mut steps = [0.0; 2];
     for ((step, index), &x) in steps.iter_mut().zip(unknowns.free()).zip(theta) {
-        let range = Range { lower: arguments[index].lower, upper: arguments[index].upper };
+        let range = Range::closed(arguments[index].lower, arguments[index].upper);
         *step = 4e-3 * range.slope_and_bend(x).0 / narrowing.max(1.0).sqrt();
     }
     let centre = ln_survival(unknowns, values, theta);

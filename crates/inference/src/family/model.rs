@@ -13,7 +13,7 @@ use super::{
     summary::Summary,
     unknowns::Full,
 };
-use crate::{Cumulants, Failure, Model, Parameter, Resampler, range::Range};
+use crate::{Cumulants, Failure, Landscape, Model, Parameter, Resampler, range::Range};
 
 impl FamilyModel {
     fn term(&self, censored: bool) -> Term {
@@ -195,6 +195,17 @@ impl Model for FamilyModel {
             out.extend(self.unknowns.free().map(|i| full[i]))
         });
         self.scratch = values;
+    }
+
+    fn landscape(&self) -> Landscape {
+        use Family::*;
+        let family = self.unknowns.family;
+        let has_moving_end = matches!(family, Uniform | DiscreteUniform | Frechet);
+        Landscape::SMOOTH
+            .unimodal(starts::is_unimodal(&self.unknowns) && self.censored.is_none())
+            .kinks(matches!(family, Laplace | Uniform | DiscreteUniform))
+            .walls(has_moving_end)
+            .many_peaks(family == Cauchy)
     }
 
     fn closed_form(&mut self, theta: &mut [f64]) -> Option<Result<(), Failure>> {

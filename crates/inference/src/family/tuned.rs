@@ -4,7 +4,7 @@ use numerics::{Sample, Samples};
 use variates::Family;
 
 use super::{FamilyModel, kernel::Kernel, starts::is_unimodal};
-use crate::{Estimator, Failure, Maximizer, Model};
+use crate::{Estimator, Failure, Findings, Maximizer, Model};
 
 pub(super) struct Tuned {
     model: FamilyModel,
@@ -33,6 +33,7 @@ impl Tuned {
 
     fn estimate_alone(&mut self, sample: Sample<'_>, out: &mut [f64]) -> Result<(), Failure> {
         let (model, k) = (&mut self.model, out.len());
+        self.maximizer.forget();
         model.load(sample)?;
         if (1..=model.observations()).contains(&k)
             && k == model.parameters.len()
@@ -61,6 +62,7 @@ impl Estimator for Tuned {
     fn estimate(&mut self, sample: Sample<'_>, out: &mut [f64]) -> Result<(), Failure> {
         if let (Some(kernel), Some(x), 2) = (self.kernel, sample.iter().nth(self.model.column), out.len()) {
             out.fill(f64::NAN);
+            self.maximizer.forget();
             kernel.run(x, x.len(), out, &mut self.model.scratch);
             if (out[0] + out[1]).is_finite() {
                 return Ok(());
@@ -84,5 +86,9 @@ impl Estimator for Tuned {
 
     fn start_near(&mut self, hint: Option<&[f64]>) {
         hint.unwrap_or_default().clone_into(&mut self.hint);
+    }
+
+    fn findings(&self) -> Option<&Findings> {
+        Some(self.maximizer.findings())
     }
 }

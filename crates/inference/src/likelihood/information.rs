@@ -4,8 +4,8 @@ use numerics::{math::ln, special::normal_quantile};
 
 use super::{check, finite};
 use crate::{
-    Failure, Interval, Model, Tails, matrix,
-    maximize::{Likelihood, is_at_wall},
+    Failure, Interval, Model, Role, Tails, matrix,
+    maximize::{LeastSquares, Likelihood, Rotated, is_at_wall},
     range::Range,
 };
 
@@ -55,23 +55,79 @@ fn differentiate(
 /// # Ok::<(), inference::Failure>(())
 /// ```
 pub fn covariance(model: &mut dyn Model, theta: &[f64], out: &mut [f64]) -> Result<(), Failure> {
+    invert_information(model, theta, out, false)
+}
+
+/// As [`covariance`], but with any change point held at its estimate. The likelihood is constant in such a parameter
+/// between observations, so its own row and column are NaN. Its estimate converges so fast that holding it does not
+/// change the others' distribution in large samples.
+pub fn conditional_covariance(model: &mut dyn Model, theta: &[f64], out: &mut [f64]) -> Result<(), Failure> {
+    invert_information(model, theta, out, true)
+}
+
+fn invert_information(
+    model: &mut dyn Model,
+    theta: &[f64],
+    out: &mut [f64],
+    holds_jumps: bool,
+) -> Result<(), Failure> {
+    /// Where collinearity multiplies a variance by more than this, the inverse has fewer than six digits.
+    const MOST_INFLATION: f64 = 1e10;
     let k = theta.len();
-    matrix::with_scratch(2 * k, |scratch| {
+
+    let inflation = matrix::with_scratch(2 * k, |scratch| {
         let (gradient, point) = scratch.split_at_mut(k);
         differentiate(model, theta, gradient, out)?;
+
         point.copy_from_slice(theta);
-        let is_on_edge = (0..k).any(|i| {
-            let range = Range::from(&model.parameters()[i]);
-            is_at_wall(&mut Likelihood(model), range, point, i, [gradient[i], out[i * k + i]])
-        });
-        if is_on_edge { Err(Failure::OnEdge) } else { Ok(()) }
+        let is_on_edge = model.landscape().walls
+            && (0..k).any(|i| {
+                let range = Range::from(&model.parameters()[i]);
+                is_at_wall(&mut Likelihood::new(model), range, point, i, [gradient[i], out[i * k + i]])
+            });
+        if is_on_edge {
+            return Err(Failure::OnEdge);
+        }
+
+        // A proportion of 0 or 1 has, in the limit, infinite information: its usual standard error is 0.
+        if out == [f64::INFINITY] {
+            out[0] = 0.0;
+            return Ok(Some(1.0));
+        }
+
+        let diagonal = point;
+        diagonal.iter_mut().zip(out.iter().step_by(k + 1)).for_each(|(kept, &entry)| *kept = entry);
+        let jumps = (0..k).filter(|&i| holds_jumps && diagonal[i] == 0.0 && model.role(i) == Role::Break);
+        jumps.clone().for_each(|i| out[i * k + i] = 1.0);
+        if !matrix::invert(out, k) {
+            return Ok(None);
+        }
+
+        for (i, j) in jumps.flat_map(|i| (0..k).map(move |j| (i, j))) {
+            (out[i * k + j], out[j * k + i]) = (f64::NAN, f64::NAN);
+        }
+        Ok(Some((0..k).map(|i| diagonal[i] * out[i * k + i]).fold(1.0, f64::max)))
     })?;
-    // A proportion of 0 or 1 has, in the limit, infinite information: its usual standard error is 0.
-    if out == [f64::INFINITY] {
-        out[0] = 0.0;
+    if inflation.is_some_and(|inflation| inflation < MOST_INFLATION) {
         return Ok(());
     }
-    if matrix::invert(out, k) { Ok(()) } else { Err(Failure::SingularInformation) }
+
+    let mut careful = vec![0.0; k * k];
+    if invert_collinear(model, theta, &mut careful) {
+        out.copy_from_slice(&careful);
+        return Ok(());
+    }
+    inflation.map(drop).ok_or(Failure::SingularInformation)
+}
+
+/// Finds the covariance without forming the Hessian, which squares the condition number of a design.
+fn invert_collinear(model: &mut dyn Model, theta: &[f64], out: &mut [f64]) -> bool {
+    let ranges: Vec<Range> = model.parameters().iter().map(Range::from).collect();
+    let is_least_squares = model.landscape().least_squares;
+    let surface = &mut Likelihood::new(model);
+
+    is_least_squares && LeastSquares::default().covariance(surface, &ranges, theta, out)
+        || Rotated::new(surface, &ranges, theta).is_some_and(|mut rotated| rotated.covariance(out))
 }
 
 /// The Wald interval: the estimate, less and plus normal quantiles times its standard error.

@@ -1,10 +1,16 @@
 //! Wilks's intervals: the values at which the profile likelihood is not too far below its maximum.
 
-use numerics::{math::asinh, roots::Bracket, special::normal_quantile};
+use numerics::{math::asinh, special::normal_quantile};
 
-use super::{covariance, delta, finite, information::difference_step, ranges};
+use super::{
+    conditional_covariance,
+    crossing::{Effort, Path, Trace},
+    delta, finite,
+    information::difference_step,
+    ranges,
+};
 use crate::{
-    Failure, Interval, Maximizer, Model, Tails,
+    Failure, Interval, Landscape, Maximizer, Model, Role, Tails,
     maximize::{Likelihood, Surface},
     range::Range,
 };
@@ -12,7 +18,8 @@ use crate::{
 /// The profile likelihood interval of parameter `index`, where `theta` is the maximum.
 ///
 /// Where the profile never falls far enough, or the tail is 0, the limit is the parameter's bound, which may
-/// be infinite.
+/// be infinite. Where it cannot be computed while it is still falling, the interval is undefined. If the likelihood has
+/// no maximum but [levels off](crate::Findings::levels_off), `theta` is a point at that level.
 ///
 /// ```
 /// # use inference::{FamilyModel, Model, Tails, profile};
@@ -28,27 +35,65 @@ pub fn profile(
     index: usize,
     tails: Tails,
 ) -> Result<Interval, Failure> {
-    let mut held = ranges(model, theta)?;
-    let range = *held.get(index).ok_or(Failure::InvalidParameters)?;
-    let (estimate, top) = (theta[index], finite(model.log_likelihood(theta))?);
-    let unit = spreads(model, theta)[index * (theta.len() + 1)].sqrt() / range.slope_and_bend(estimate).0;
-    let longest = if range.is_curved(estimate) { 3.0 / unit } else { f64::INFINITY };
+    let ranges = ranges(model, theta)?;
+    let range = *ranges.get(index).ok_or(Failure::InvalidParameters)?;
+    let top = finite(model.log_likelihood(theta))?;
+    let unit = spreads(model, theta)[index * (theta.len() + 1)].sqrt() / range.slope_and_bend(theta[index]).0;
+    let landscape = model.landscape();
+
     let mut maximizer = Maximizer::new();
+    let mut held = ranges.clone();
     limits(tails, |side, root| {
-        if root == f64::INFINITY || estimate == range.end(side) {
+        if root == f64::INFINITY || theta[index] == range.end(side) {
             return Ok(range.end(side));
         }
-        let position = |distance: f64| range.moved(estimate, side * distance * unit);
-        let mut trace = Trace::new(theta, root);
-        let found = crossing(root, longest, |distance| {
+
+        // The profile of a change point is jagged, and the interval holds all its parts that are high enough.
+        let is_break = model.role(index) == Role::Break;
+        let least = top - root * root / 2.0;
+        let outermost = is_break.then(|| {
+            maximizer.outermost_break(&mut Likelihood::new(model), &ranges, theta, (index, side), least)
+        });
+        let start = outermost.flatten().unwrap_or_else(|| theta.to_vec());
+        // Until the next breakpoint the profile may be constant, so the first step passes it.
+        let gap =
+            is_break.then(|| gap_to_next_break(model, index, &start, side)).filter(|gap| gap.is_finite());
+        let unit = gap.map_or(unit, |gap| 1.01 * gap / root);
+
+        let position = |distance: f64| range.moved(start[index], side * distance * unit);
+        let longest = if range.is_curved(start[index]) { 2.0 / unit } else { f64::INFINITY };
+        let path = Path { root, longest, may_jump: landscape.kinks };
+        let mut trace = Trace::new(&start, root);
+
+        let found = path.crossing(|distance, effort| {
             held[index] = Range::fixed(position(distance));
-            trace.follow(top, |point| {
+            let mut guess = trace.extrapolate(&ranges, distance);
+            guess[index] = position(distance);
+
+            trace.follow(top, distance, |point| {
                 point[index] = position(distance);
-                maximizer.supremum(&mut Likelihood(model), &held, point)
+                let guessed = model.log_likelihood(&guess);
+                if guessed.is_finite() && guessed > model.log_likelihood(point).max(f64::MIN) {
+                    point.copy_from_slice(&guess);
+                }
+                match effort {
+                    Effort::Local => maximizer.supremum(&mut Likelihood::new(model), &held, point),
+                    _ => maximizer.global_supremum(model, &held, point, effort == Effort::Exhaustive),
+                }
             })
         })?;
         Ok(found.map_or(range.end(side), position))
     })
+}
+
+/// The distance on the free scale from `theta` to the next breakpoint on one side, or infinity.
+fn gap_to_next_break(model: &mut dyn Model, index: usize, theta: &[f64], side: f64) -> f64 {
+    let range = Range::from(&model.parameters()[index]);
+    let mut points = Vec::new();
+    model.breakpoints(index, theta, &mut points);
+
+    let beyond = points.into_iter().filter(|&point| side * (point - theta[index]) > 1e-9 * point.abs());
+    beyond.map(|point| range.distance(theta[index], point).abs()).fold(f64::INFINITY, f64::min)
 }
 
 /// The profile likelihood interval of a smooth function `f` of the parameters, such as a mean or a quantile.
@@ -73,6 +118,7 @@ pub fn profile_of(
     let spreads = spreads(model, theta);
     let unit = Some(delta(&mut f, theta, &spreads)?).filter(|unit| unit.is_normal());
     let unit = unit.ok_or(Failure::UndefinedInterval)?;
+    let may_jump = model.landscape().kinks;
     let mut pulled = Pulled {
         model,
         ranges: &ranges,
@@ -91,32 +137,52 @@ pub fn profile_of(
             return Ok(side * root);
         }
         let mut trace = Trace::new(theta, root);
-        let mut pull = |distance: f64| {
+        let mut pull = |distance: f64, _| {
             pulled.target = side * 0.75 * distance;
-            trace.follow(top, |point| {
-                maximizer.supremum(&mut pulled, &ranges, point);
-                pulled.model.log_likelihood(point)
+            trace.follow(top, distance, |point| {
+                let value = maximizer.supremum(&mut pulled, &ranges, point);
+                if value.is_finite() { pulled.model.log_likelihood(point) } else { value }
             })
         };
-        let found = crossing(root, f64::INFINITY, &mut pull)?;
-        found.map(pull);
+        let found = Path { root, longest: f64::INFINITY, may_jump }.crossing(&mut pull)?;
+        found.map(|distance| pull(distance, Effort::Local));
+
         // On a level profile, a function that has kept up with its target has no limit of its own.
         let unbounded = found.is_none() && pulled.gap(&trace.point).abs() < 0.1;
         if unbounded { Ok(side * f64::INFINITY) } else { finite((pulled.f)(&trace.point)) }
     })
 }
 
-/// The covariance or, in a model that has none, a stand-in of a plausible size. It only sets the first step.
+/// The covariance or, where that says nothing of the likelihood, a stand-in of a plausible size. It only sets the first
+/// step.
 pub(super) fn spreads(model: &mut dyn Model, theta: &[f64]) -> Vec<f64> {
     let k = theta.len();
     let mut out = vec![0.0; k * k];
-    if covariance(model, theta, &mut out).is_err() || out == [0.0] {
-        out.fill(0.0);
-        for (variance, &x) in out.iter_mut().step_by(k + 1).zip(theta) {
-            *variance = if x == 0.0 { 1e-6 } else { 1e-6 * x * x };
-        }
+    let is_found = conditional_covariance(model, theta, &mut out).is_ok() && out != [0.0];
+    if is_found && out.iter().all(|entry| entry.is_finite()) && !is_far_out(model, theta, &out) {
+        return out;
+    }
+
+    let variances: Vec<f64> =
+        out.iter().step_by(k + 1).map(|&own| if is_found { own } else { f64::NAN }).collect();
+    out.fill(0.0);
+    for ((entry, &x), variance) in out.iter_mut().step_by(k + 1).zip(theta).zip(variances) {
+        *entry = variance.min(if x == 0.0 { 1e-6 } else { 1e-3 * x * x });
     }
     out
+}
+
+/// Whether a standard error is absurd, as it is far along a ridge: a step of that length is a fall from a cliff.
+fn is_far_out(model: &mut dyn Model, theta: &[f64], covariance: &[f64]) -> bool {
+    let top = model.log_likelihood(theta);
+    covariance.chunks(theta.len()).enumerate().any(|(i, row)| {
+        let error = row[i].sqrt();
+        let mut falls = [1.0, -1.0].into_iter().map(|side| {
+            let point: Vec<f64> = theta.iter().zip(row).map(|(x, entry)| x + side * entry / error).collect();
+            top - model.log_likelihood(&point)
+        });
+        error > 10.0 * theta[i].abs() && falls.any(|fall| fall.is_nan() || fall > 50.0)
+    })
 }
 
 /// Builds an interval from `limit(side, root)`: where on that side the root of the deviance reaches `root`.
@@ -127,96 +193,6 @@ fn limits(
     tails.check().map_err(|_| Failure::UndefinedInterval)?;
     let mut at = |signed_root: f64| limit(signed_root.signum(), signed_root.abs());
     Ok(Interval { lower: at(normal_quantile(tails.below))?, upper: at(-normal_quantile(tails.above))? })
-}
-
-/// The path of the constrained maxima.
-pub(super) struct Trace {
-    /// The latest.
-    point: Vec<f64>,
-    /// The latest whose deviance has a root below `root`. It starts each search, since a step that went too far
-    /// may have landed on another, lower ridge.
-    inside: Vec<f64>,
-    root: f64,
-    trial: Vec<f64>,
-}
-
-impl Trace {
-    pub fn new(theta: &[f64], root: f64) -> Self {
-        Trace { point: theta.to_vec(), inside: theta.to_vec(), root, trial: theta.to_vec() }
-    }
-
-    /// Lets `maximize` move the point, and returns the root of the deviance there.
-    pub fn follow(&mut self, top: f64, maximize: impl FnOnce(&mut [f64]) -> f64) -> f64 {
-        self.trial.copy_from_slice(&self.inside);
-        let value = maximize(&mut self.trial);
-        if !value.is_finite() {
-            return f64::INFINITY;
-        }
-        self.point.copy_from_slice(&self.trial);
-        let root = (2.0 * (top - value)).max(0.0).sqrt();
-        if root < self.root {
-            self.inside.copy_from_slice(&self.trial);
-        }
-        root
-    }
-}
-
-/// The distance, in rough standard errors, at which `root_at` first reaches `root`; `None` if it levels off
-/// below. No step is longer than `longest`.
-pub(super) fn crossing(
-    root: f64,
-    longest: f64,
-    mut root_at: impl FnMut(f64) -> f64,
-) -> Result<Option<f64>, Failure> {
-    /// A rise in the deviance, over a step that at least doubles the distance, that counts as none.
-    const LEVEL: f64 = 1e-6;
-    /// Rises that shrink by this factor, and are under a hundredth of what is left to rise, cannot add up to it.
-    /// They must be judged early: far out on a ridge, rounding would make a limit of its own.
-    const DECAY: f64 = 0.7;
-    if root == 0.0 {
-        return Ok(Some(0.0));
-    }
-    let (mut near, mut near_root, mut last_rise) = (0.0, 0.0, f64::NEG_INFINITY);
-    let mut far = root.min(longest);
-    for step in 0..200 {
-        let far_root = root_at(far);
-        if far_root >= root {
-            let mut nearest_miss = f64::INFINITY;
-            let mut gap = |distance| {
-                let gap = match distance {
-                    _ if distance == near => near_root - root,
-                    _ if distance == far => far_root - root,
-                    _ => root_at(distance) - root,
-                };
-                nearest_miss = nearest_miss.min(gap.abs());
-                gap
-            };
-            let found =
-                Bracket::new(&mut gap, near, far).and_then(|bracket| bracket.solve_within(gap, 1e-10 * far));
-            let found = found.map_err(|_| Failure::NotConverged)?;
-            if nearest_miss < 1e-4 {
-                return Ok(Some(found));
-            }
-            // A jump is a wall, or a search that went astray. From this near, another search tells which.
-            near = found + 1e-6 * far;
-            near_root = root_at(near);
-            if near_root >= root {
-                return Ok(Some(found));
-            }
-            far = (1.1 * near).min(near + longest);
-            continue;
-        }
-        let rise = far_root * far_root - near_root * near_root;
-        let dies_away =
-            0.0 < rise && rise < (DECAY * last_rise).min(0.01 * (root * root - far_root * far_root));
-        if step >= 3 && dies_away || step >= 4 && rise < LEVEL && rise <= last_rise.max(0.0) {
-            break;
-        }
-        (near, near_root, last_rise) = (far, far_root, rise);
-        let least = if step < 2 { 1.1 } else { 2.0 };
-        far = (near * (1.1 * root / near_root).clamp(least, 3.0)).min(near + longest);
-    }
-    Ok(None)
 }
 
 /// The log-likelihood, less a penalty on the distance of `f` from a target.
@@ -295,5 +271,17 @@ impl Surface for Pulled<'_> {
 
     fn scores(&mut self, theta: &[f64], out: &mut [f64]) {
         self.model.scores(theta, out);
+    }
+
+    fn landscape(&self) -> Landscape {
+        self.model.landscape().unimodal(false).least_squares(false)
+    }
+
+    fn rounding(&self) -> f64 {
+        self.model.rounding()
+    }
+
+    fn is_spent(&self) -> bool {
+        false
     }
 }

@@ -5,12 +5,21 @@ use std::f64::consts::TAU;
 use numerics::math::{cos, ln_1p, sin};
 
 use super::{
-    ModelTest, covariance, finite, likelihood_ratio_test,
-    profile::{Trace, crossing, spreads},
+    ModelTest, covariance,
+    crossing::{Path, Trace},
+    finite, likelihood_ratio_test,
+    profile::spreads,
     restriction::restrict,
     wald_test,
 };
-use crate::{Failure, Maximizer, Model, matrix, maximize::Likelihood, range::Range};
+use crate::{
+    Failure, Maximizer, Model, matrix,
+    maximize::{Likelihood, Surface},
+    range::Range,
+};
+
+/// Several times what a point of a contour takes.
+const EVALUATIONS_FOR_EACH_POINT: usize = 400;
 
 /// A kind of joint confidence region: the values that a test does not reject.
 ///
@@ -94,6 +103,9 @@ pub fn contour(
     let (root, top) = (finite((2.0 * fall).sqrt())?, finite(model.log_likelihood(theta))?);
     let ranges = pair.map(|i| Range::from(&model.parameters()[i]));
     let (spreads, mut maximizer) = (spreads(model, theta), Maximizer::new());
+
+    // One budget serves all the points, so that a contour with no end in sight is soon given up.
+    let surface = &mut Likelihood::with_budget(model, EVALUATIONS_FOR_EACH_POINT * points.max(10));
     let on_ray = |ray: [f64; 2]| {
         let (centre, mut trace) = (pair.map(|i| theta[i]), Trace::new(theta, root));
         let place = |distance: f64| {
@@ -101,15 +113,15 @@ pub fn contour(
                 ranges[a].moved(centre[a], distance * ray[a] / ranges[a].slope_and_bend(centre[a]).0)
             })
         };
-        let found = crossing(root, f64::INFINITY, |distance| {
-            trace.follow(top, |point| {
+        let found = Path { root, longest: f64::INFINITY, may_jump: true }.crossing(|distance, _| {
+            trace.follow(top, distance, |point| {
                 for (i, x) in pair.into_iter().zip(place(distance)) {
                     (point[i], held[i]) = (x, Range::fixed(x));
                 }
-                maximizer.supremum(&mut Likelihood(model), &held, point)
+                maximizer.supremum(surface, &held, point)
             })
         })?;
-        found.map(place).ok_or(Failure::UndefinedInterval)
+        found.filter(|_| !surface.is_spent()).map(place).ok_or(Failure::UndefinedInterval)
     };
     rays(&spreads, theta.len(), pair, points)?.map(on_ray).collect()
 }
@@ -119,7 +131,7 @@ fn check_level(level: f64) -> Result<(), Failure> {
 }
 
 /// The ranges with the two parameters held at their estimates.
-fn hold(model: &dyn Model, theta: &[f64], pair: [usize; 2]) -> Result<Vec<Range>, Failure> {
+fn hold(model: &mut dyn Model, theta: &[f64], pair: [usize; 2]) -> Result<Vec<Range>, Failure> {
     restrict(model, theta, &pair.map(|i| (i, theta.get(i).copied().unwrap_or(f64::NAN))))
 }
 

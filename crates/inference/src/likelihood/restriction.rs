@@ -3,7 +3,7 @@
 use numerics::special::gamma_q;
 
 use super::{covariance, finite, information, ranges};
-use crate::{Failure, Maximizer, Model, matrix, maximize::Likelihood, range::Range};
+use crate::{Failure, Maximizer, Model, matrix, range::Range};
 
 /// A statistic that is chi-squared under the null hypothesis in large samples.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -78,13 +78,14 @@ pub fn score_test(model: &mut dyn Model, theta: &[f64], null: &[(usize, f64)]) -
 
 /// The ranges under the null hypothesis, which must name some parameters, each once and within its range.
 pub(super) fn restrict(
-    model: &dyn Model,
+    model: &mut dyn Model,
     theta: &[f64],
     null: &[(usize, f64)],
 ) -> Result<Vec<Range>, Failure> {
     let mut ranges = ranges(model, theta)?;
     for &(index, value) in null {
-        let range = ranges.get_mut(index).filter(|range| range.contains(value) && !range.is_fixed());
+        let is_allowed = |_: &&mut Range| Range::from(&model.parameters()[index]).contains(value);
+        let range = ranges.get_mut(index).filter(is_allowed).filter(|range| !range.is_fixed());
         *range.ok_or(Failure::InvalidParameters)? = Range::fixed(value);
     }
     if null.is_empty() { Err(Failure::InvalidParameters) } else { Ok(ranges) }
@@ -92,7 +93,21 @@ pub(super) fn restrict(
 
 /// The highest log-likelihood under the null hypothesis, and where it is.
 fn fit_null(model: &mut dyn Model, theta: &[f64], null: &[(usize, f64)]) -> Result<(f64, Vec<f64>), Failure> {
-    let (ranges, mut point) = (restrict(model, theta, null)?, theta.to_vec());
-    null.iter().for_each(|&(index, value)| point[index] = value);
-    Ok((Maximizer::new().supremum(&mut Likelihood(model), &ranges, &mut point), point))
+    let mut ranges = restrict(model, theta, null)?;
+
+    // A formula may be 0/0 at the null value itself, as the GEV's is at a shape of 0. Its limit is then what is meant.
+    let mut found = (f64::NAN, Vec::new());
+    for nudge in [0.0, 1e-9] {
+        let mut point = theta.to_vec();
+        for &(index, value) in null {
+            point[index] = value + nudge * (theta[index] - value);
+            ranges[index] = Range::fixed(point[index]);
+        }
+
+        found = (Maximizer::new().global_supremum(model, &ranges, &mut point, false), point);
+        if found.0.is_finite() {
+            break;
+        }
+    }
+    if found.0.is_nan() { Err(Failure::NotFinite) } else { Ok(found) }
 }

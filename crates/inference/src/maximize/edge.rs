@@ -3,7 +3,7 @@
 //! There the likelihood rises to a wall, beyond which it is 0. Where the model says where the wall is, it becomes
 //! a bound, which Newton's method reaches exactly. Any other wall can only be felt for.
 
-use super::Surface;
+use super::{Likelihood, Surface};
 use crate::{Model, range::Range};
 
 /// The ranges that a sample leaves to the parameters.
@@ -21,20 +21,25 @@ impl Edges {
         for (i, range) in ranges.iter_mut().enumerate() {
             let (lower, upper) = model.sample_bounds(i);
             if range.lower < lower && lower < range.upper {
-                range.lower = lower;
+                (range.lower, range.open[0]) = (lower, false);
                 self.bounds.push((i, lower, 1.0));
             }
             if range.lower < upper && upper < range.upper {
-                range.upper = upper;
+                (range.upper, range.open[1]) = (upper, false);
                 self.bounds.push((i, upper, -1.0));
             }
         }
         !self.bounds.is_empty()
     }
 
+    /// Makes the new bounds open, for a likelihood that is 0 or unbounded there.
+    pub fn open(&self, ranges: &mut [Range]) {
+        self.bounds.iter().for_each(|&(i, _, inwards)| ranges[i].open[usize::from(inwards < 0.0)] = true);
+    }
+
     /// Whether the density is finite and positive on the new bounds, for an ordinary member of the family. It is not
     /// for a shifted Weibull or gamma, whose likelihood is 0 or unbounded there.
-    pub fn are_sheer(&mut self, surface: &mut dyn Surface, ranges: &[Range]) -> bool {
+    pub fn can_be_maxima(&mut self, surface: &mut dyn Surface, ranges: &[Range]) -> bool {
         self.point.clear();
         // Not the neutral value itself: a shape of 1 is the exception.
         self.point.extend(ranges.iter().map(|range| range.moved(range.neutral(), 0.5)));
@@ -56,6 +61,16 @@ impl Edges {
         }
         (surface.value(&self.point) - value).abs() < 1e-3 + 1e-9 * value.abs()
     }
+}
+
+/// The parameters' ranges, within what the loaded sample allows them.
+pub(crate) fn sample_ranges(model: &mut dyn Model) -> Vec<Range> {
+    let mut ranges: Vec<Range> = model.parameters().iter().map(Range::from).collect();
+    let mut edges = Edges::default();
+    if edges.narrow(model, &mut ranges) && !edges.can_be_maxima(&mut Likelihood::new(model), &ranges) {
+        edges.open(&mut ranges);
+    }
+    ranges
 }
 
 /// Whether the surface rises along parameter `i` to a wall that is right beside `point` and inside `range`.

@@ -1,56 +1,58 @@
 //! Maximum likelihood for any model.
+//!
+//! A `search` decides where to climb from, and keeps a `survey` of where the climbs end. Its starts come from the model,
+//! from a `walk` along each profile, and from a scan of any `breaks`. A `climber` makes one climb: by `newton`, after
+//! `regression` for normal errors, in `rotated` coordinates for collinear coefficients, and by simplex where it is `rough`.
 
+mod breaks;
 mod chart;
+mod climber;
 mod edge;
+mod lookout;
 mod newton;
+mod quadratic;
+mod regression;
+mod rotated;
 mod rough;
 mod search;
 mod starts;
+mod surface;
+mod survey;
+mod walk;
 
 use numerics::Sample;
 use optim::{Method, Optimizer};
 
-pub(crate) use self::edge::is_at_wall;
-use self::{edge::Edges, newton::End, search::Search};
-use crate::{Estimator, Failure, Model, range::Range};
-
-/// The part of a [`Model`] that a search needs.
-pub(crate) trait Surface {
-    fn observations(&self) -> usize;
-    fn value(&mut self, theta: &[f64]) -> f64;
-    fn derivatives(&mut self, theta: &[f64], gradient: &mut [f64], hessian: Option<&mut [f64]>) -> f64;
-    fn scores(&mut self, theta: &[f64], out: &mut [f64]);
-}
-
-/// A model's log-likelihood.
-pub(crate) struct Likelihood<'a>(pub &'a mut dyn Model);
-
-impl Surface for Likelihood<'_> {
-    fn observations(&self) -> usize {
-        self.0.observations()
-    }
-    fn value(&mut self, theta: &[f64]) -> f64 {
-        self.0.log_likelihood(theta)
-    }
-    fn derivatives(&mut self, theta: &[f64], gradient: &mut [f64], hessian: Option<&mut [f64]>) -> f64 {
-        self.0.derivatives(theta, gradient, hessian)
-    }
-    fn scores(&mut self, theta: &[f64], out: &mut [f64]) {
-        self.0.scores(theta, out);
-    }
-}
+use self::{
+    breaks::{Scan, free_breaks},
+    climber::is_jagged,
+    edge::Edges,
+    newton::{Effort, End},
+    search::Search,
+};
+pub(crate) use self::{
+    edge::{is_at_wall, sample_ranges},
+    regression::LeastSquares,
+    rotated::Rotated,
+    surface::{Likelihood, Surface},
+};
+pub use self::{
+    lookout::Lookout,
+    survey::{Findings, Peak},
+};
+use crate::{Estimator, Failure, Model, Role, range::Range};
 
 /// Finds the maximum of a loaded [`Model`], or says why there is none. It is reusable scratch space.
 ///
-/// From a hint, or from starting values for all the parameters, Newton's method runs to the nearest maximum,
-/// in about four evaluations. Without one, or if that fails, it scans the parameters' orders of magnitude
-/// and climbs from several points: three if they agree, and dozens if not. The answer is good to 10⁻⁸
-/// standard errors and does not depend on the data's unit.
+/// The estimate is the highest local maximum, counting those on a closed bound, at a kink and at the edge of the
+/// support. [`Failure::NoMaximum`] means that there is none, as for separated logistic data. Where the likelihood is
+/// higher still towards an open edge, the peak stays the estimate, and the [`findings`](Self::findings) say so.
 ///
-/// - A maximum on a bound, at a kink or at the edge of the support is an estimate.
-/// - A likelihood that levels off towards infinity or towards an open bound, as for separated logistic data,
-///   is [`Failure::NoMaximum`].
-/// - Where the likelihood is unbounded, as in a normal mixture, the highest local maximum is the estimate.
+/// Newton's method climbs from the model's best start. Unless the model knows that it has one peak, the search then
+/// follows the profile of each parameter, tries each closed bound, and climbs from other starts: few if all agree, and
+/// dozens if not. The answer is good to 10⁻⁸ standard errors and does not depend on the data's unit.
+///
+/// From a hint, a peak at which every parameter is well determined is taken at once, in about four evaluations.
 #[derive(Clone, Debug, Default)]
 pub struct Maximizer {
     optimizer: Option<Optimizer>,
@@ -61,16 +63,39 @@ pub struct Maximizer {
 }
 
 impl Maximizer {
+    /// With three or more parameters, a peak is weakly determined if one of them has a standard error above this on its
+    /// logarithmic or logit scale. For one with no bound, the measure is the spread that one observation would leave it,
+    /// were the others known.
+    pub const WEAKLY_DETERMINED: f64 = 0.35;
+
     /// The default search.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Climbs with `method`, from the hint or else from the model's first start. Newton's method then checks
-    /// and completes its answer, so that every method gives the same estimates.
+    /// Makes the first climb with `method`, from the hint or else from the model's first start. Newton's method then
+    /// checks and completes its answer, so that every method gives the same estimates.
     #[must_use]
     pub fn optimizer(self, method: Method) -> Self {
         Maximizer { optimizer: Some(Optimizer::new(method)), ..self }
+    }
+
+    /// Makes every search the longest one, even where its first climbs and walks all agree. That takes milliseconds, so
+    /// it suits one data set. It finds more of the lower peaks, and rarely a higher one.
+    #[must_use]
+    pub fn exhaustive(mut self) -> Self {
+        self.search.is_exhaustive = true;
+        self
+    }
+
+    /// What else the last search found.
+    pub fn findings(&self) -> &Findings {
+        &self.search.findings
+    }
+
+    /// Clears the findings.
+    pub(crate) fn forget(&mut self) {
+        self.search.findings = Findings::default();
     }
 
     /// Writes the maximum to `theta` and returns the log-likelihood there.
@@ -80,7 +105,10 @@ impl Maximizer {
         hint: Option<&[f64]>,
         theta: &mut [f64],
     ) -> Result<f64, Failure> {
-        self.reset_ranges(model);
+        self.forget();
+        self.ranges.clear();
+        self.ranges.extend(model.parameters().iter().map(Range::from));
+
         let ordered = |range: &Range| range.lower <= range.upper && range.contains(range.neutral());
         if theta.len() != self.ranges.len() || !self.ranges.iter().all(ordered) {
             return Err(Failure::InvalidParameters);
@@ -93,21 +121,19 @@ impl Maximizer {
                 .filter(|value| value.is_finite())
                 .ok_or(Failure::OutsideSupport);
         }
-        if self.edges.narrow(model, &mut self.ranges) {
-            if self.edges.are_sheer(&mut Likelihood(model), &self.ranges)
-                && let Ok(value) = self.find(model, hint, theta)
-                && self.edges.admit(&mut Likelihood(model), theta)
-            {
-                return Ok(value);
-            }
-            self.reset_ranges(model);
+        if !self.edges.narrow(model, &mut self.ranges) {
+            return self.find(model, hint, theta);
         }
-        self.find(model, hint, theta)
-    }
 
-    fn reset_ranges(&mut self, model: &dyn Model) {
-        self.ranges.clear();
-        self.ranges.extend(model.parameters().iter().map(Range::from));
+        if self.edges.can_be_maxima(&mut Likelihood::new(model), &self.ranges)
+            && let Ok(value) = self.find(model, hint, theta)
+            && self.edges.admit(&mut Likelihood::new(model), theta)
+        {
+            return Ok(value);
+        }
+        self.forget();
+        self.edges.open(&mut self.ranges);
+        self.find(model, hint, theta)
     }
 
     /// Maximises within `ranges`, by the cheapest way that works.
@@ -120,14 +146,20 @@ impl Maximizer {
         if let Some(found) = self.optimizer.is_none().then(|| model.closed_form(theta)).flatten() {
             return found.map(|()| model.log_likelihood(theta));
         }
-        if let Some(value) = self.climb_once(model, hint, theta) {
+
+        let has_first = self.place_first(model, hint, theta);
+        if has_first && let Some(value) = self.climb_once(model, hint.is_some(), theta) {
             return Ok(value);
         }
+        let first = has_first.then(|| theta.to_vec());
         if let Some(found) = self.optimizer.is_some().then(|| model.closed_form(theta)).flatten() {
             return found.map(|()| model.log_likelihood(theta));
         }
-        self.gather_starts(model);
-        self.search.run(&mut Likelihood(model), &self.ranges, &self.starts, theta)
+
+        gather_starts(model, &self.ranges, &mut self.starts);
+        let surface = &mut Likelihood::new(model);
+        self.search.run(surface, &self.ranges, first.as_deref(), &self.starts)?;
+        self.search.verdict(surface, &self.ranges, theta)
     }
 
     /// Loads `sample` and maximises. Where equal values are why there is no maximum, it says so.
@@ -138,9 +170,10 @@ impl Maximizer {
         hint: Option<&[f64]>,
         theta: &mut [f64],
     ) -> Result<f64, Failure> {
+        self.forget();
         model.load(sample)?;
         let constant = |column: &[f64]| column.iter().all(|&x| x == column[0]);
-        self.maximize(model, hint, theta).map_err(|failure| match failure {
+        self.maximize(model, hint.filter(|hint| !hint.is_empty()), theta).map_err(|failure| match failure {
             Failure::NoMaximum | Failure::NotIdentified if sample.iter().all(constant) => {
                 Failure::NoVariation
             }
@@ -148,60 +181,163 @@ impl Maximizer {
         })
     }
 
-    /// Climbs from the one start that has been asked for, if any, and returns the value of a peak.
-    fn climb_once(&mut self, model: &mut dyn Model, hint: Option<&[f64]>, theta: &mut [f64]) -> Option<f64> {
+    /// Writes the start that has been asked for, by a hint, by starting values or by naming an optimizer, if there is one.
+    fn place_first(&mut self, model: &mut dyn Model, hint: Option<&[f64]>, theta: &mut [f64]) -> bool {
         let hint = hint.and_then(|hint| hint.get(..theta.len()));
         let hint = hint.filter(|hint| hint.iter().zip(&self.ranges).all(|(&x, range)| range.contains(x)));
-        let given = model.parameters().iter().all(|parameter| parameter.start.is_some());
+        let is_given = model.parameters().iter().all(|parameter| parameter.start.is_some());
+
         match hint {
             Some(hint) => theta.copy_from_slice(hint),
-            None if given || self.optimizer.is_some() => {
-                self.gather_starts(model);
+            None if is_given || self.optimizer.is_some() => {
+                gather_starts(model, &self.ranges, &mut self.starts);
                 theta.copy_from_slice(&self.starts[..theta.len()]);
             }
-            None => return None,
+            None => return false,
         }
-        let (surface, climber) = (&mut Likelihood(model), &mut self.search.climber);
+        true
+    }
+
+    /// Climbs from `theta`, and returns the value of a peak that needs no search for a higher one.
+    fn climb_once(&mut self, model: &mut dyn Model, is_hint: bool, theta: &mut [f64]) -> Option<f64> {
+        let surface = &mut Likelihood::new(model);
+        let climber = &mut self.search.climber;
+        if !free_breaks(surface, &self.ranges).is_empty() {
+            return None;
+        }
         if let Some(optimizer) = &mut self.optimizer {
             climber.chart.run(optimizer, surface, &self.ranges, theta);
         }
-        let trusted = hint.is_some() && self.optimizer.is_none();
-        let climb = climber.newton.climb(surface, &self.ranges, theta, trusted);
-        (climb.end == End::Peak).then_some(climb.value)
-    }
 
-    /// Collects the model's starts and two neutral ones, all inside the ranges and with the user's values.
-    fn gather_starts(&mut self, model: &mut dyn Model) {
-        let k = self.ranges.len();
-        self.starts.clear();
-        model.starts(&mut self.starts);
-        self.starts.truncate(self.starts.len() / k * k);
-        self.starts.extend(self.ranges.iter().map(|range| range.neutral()));
-        self.starts.extend(self.ranges.iter().map(|range| range.moved(range.neutral(), 0.5)));
-        let settings = model.parameters().iter().zip(&self.ranges).cycle();
-        for (x, (parameter, range)) in self.starts.iter_mut().zip(settings) {
-            *x = range.inside(parameter.start.unwrap_or(*x));
+        let effort = Effort { trusted: is_hint && self.optimizer.is_none(), ..Effort::FULL };
+        let climb = climber.climb(surface, &self.ranges, theta, effort);
+        if climb.end != End::Peak {
+            return None;
         }
+
+        let is_exact = climber.least_squares.is_exact;
+        let is_proved = surface.landscape().unimodal || is_exact;
+        self.search.findings.is_exact = is_exact;
+        (is_proved || is_hint && !self.is_weakly_determined(surface, theta)).then_some(climb.value)
     }
 
-    /// The least upper bound of `surface` within `ranges`, whether or not it is reached; −∞ if no point is
-    /// possible. The climb begins at `theta` and ends there.
+    /// Whether the peak that was just climbed may well have a rival; see [`WEAKLY_DETERMINED`](Self::WEAKLY_DETERMINED).
+    fn is_weakly_determined(&self, surface: &dyn Surface, theta: &[f64]) -> bool {
+        let k = theta.len();
+        let local = &self.search.climber.newton.local;
+        if k < 3 {
+            return false;
+        }
+
+        let mut covariance = Vec::new();
+        local.covariance(k, &mut covariance);
+        let is_weak = |i: usize| {
+            let conditional = surface.observations() as f64 / local.hessian[i * k + i].abs();
+            let squared_unit = if self.ranges[i].is_bounded() { 1.0 } else { conditional };
+            let most = Self::WEAKLY_DETERMINED * Self::WEAKLY_DETERMINED * squared_unit;
+            surface.role(i) == Role::General && covariance[i * k + i] > most
+        };
+        local.free.len() < k || (0..k).any(is_weak)
+    }
+
+    /// The least upper bound of `surface` within `ranges` that a climb from `theta` leads to, whether or not it is
+    /// reached. The climb ends in `theta`. It is −∞ if no point near is possible, and NaN if it cannot be computed.
     pub(crate) fn supremum(&mut self, surface: &mut dyn Surface, ranges: &[Range], theta: &mut [f64]) -> f64 {
+        if free_breaks(surface, ranges).is_empty() {
+            let climb = self.search.climber.persist(surface, ranges, theta);
+            let landscape = surface.landscape();
+            let may_be_summit = climb.end == End::Rough && (landscape.kinks || landscape.walls);
+            let is_found = if may_be_summit {
+                !is_jagged(surface, ranges, theta, climb.value)
+            } else {
+                climb.has_levelled()
+            };
+            if is_found && climb.value.is_finite() {
+                return if surface.rounding() < 1e-3 + 1e-9 * climb.value.abs() {
+                    climb.value
+                } else {
+                    f64::NAN
+                };
+            }
+        }
+
         theta.clone_into(&mut self.starts);
-        let climb = self.search.climber.persist(surface, ranges, theta);
-        if climb.end == End::Peak || ranges.iter().all(|range| range.is_fixed()) {
-            return climb.value;
+        self.highest_level(surface, ranges, theta)
+    }
+
+    /// As [`supremum`](Self::supremum), but by a whole search from `theta` and the model's own starts.
+    pub(crate) fn global_supremum(
+        &mut self,
+        model: &mut dyn Model,
+        ranges: &[Range],
+        theta: &mut [f64],
+        exhaustive: bool,
+    ) -> f64 {
+        if model.landscape().unimodal || ranges.iter().all(|range| range.is_fixed()) {
+            return self.supremum(&mut Likelihood::new(model), ranges, theta);
         }
-        if climb.value.is_finite() && climb.end == End::Rough {
-            return climb.value;
+        gather_starts(model, ranges, &mut self.starts);
+        let usual = std::mem::replace(&mut self.search.is_exhaustive, exhaustive);
+        let value = self.highest_level(&mut Likelihood::new(model), ranges, theta);
+        self.search.is_exhaustive = usual;
+        value
+    }
+
+    /// The highest peak or level ridge that a search from `theta` and `starts` finds. An infinite spike does not count.
+    fn highest_level(&mut self, surface: &mut dyn Surface, ranges: &[Range], theta: &mut [f64]) -> f64 {
+        self.forget();
+        let unknown = if surface.landscape().walls { f64::NEG_INFINITY } else { f64::NAN };
+        if ranges.iter().all(|range| range.is_fixed()) {
+            return Some(surface.value(theta)).filter(|value| value.is_finite()).unwrap_or(unknown);
         }
-        self.starts.extend_from_slice(theta);
-        let found = self.search.run(surface, ranges, &self.starts, theta);
-        found.unwrap_or_else(|_| {
-            let (value, at) = self.search.highest().unwrap_or((f64::NEG_INFINITY, &self.starts));
-            theta.copy_from_slice(&at[..theta.len()]);
-            value
-        })
+        if self.search.run(surface, ranges, Some(theta), &self.starts).is_err() {
+            return unknown;
+        }
+        self.search.follow_highest_ridge(surface, ranges);
+
+        let survey = &self.search.survey;
+        let (point, value) = match survey.best().map(|best| survey.peak(best)) {
+            Some(peak) if peak.1 >= survey.level.value => peak,
+            _ if survey.level.value.is_finite() => (&survey.level.theta[..], survey.level.value),
+            // The likelihood is at least this high, which may be all that the caller needs to know.
+            _ if survey.open_end.value.is_finite() => (&survey.open_end.theta[..], survey.open_end.value),
+            _ => return unknown,
+        };
+        theta.copy_from_slice(point);
+        value
+    }
+
+    /// The point furthest to one `side` at which the profile of break `index` is above `least`, if it is beyond `theta`.
+    pub(crate) fn outermost_break(
+        &mut self,
+        surface: &mut dyn Surface,
+        ranges: &[Range],
+        theta: &[f64],
+        (index, side): (usize, f64),
+        least: f64,
+    ) -> Option<Vec<f64>> {
+        let scan = Scan::new(&mut self.search.climber, surface, ranges, index, theta);
+        let inside =
+            scan.stations.into_iter().filter(|station| station.value > least).map(|station| station.theta);
+        let beyond = inside.filter(|point| side * point[index] > side * theta[index]);
+        beyond.max_by(|a, b| (side * a[index]).total_cmp(&(side * b[index])))
+    }
+}
+
+/// Collects the model's starts, or two neutral ones if it has none, all inside the ranges and with the user's values.
+fn gather_starts(model: &mut dyn Model, ranges: &[Range], starts: &mut Vec<f64>) {
+    let k = ranges.len();
+    starts.clear();
+    model.starts(starts);
+    starts.truncate(starts.len() / k * k);
+    if starts.is_empty() {
+        starts.extend(ranges.iter().map(|range| range.neutral()));
+        starts.extend(ranges.iter().map(|range| range.moved(range.neutral(), 0.5)));
+    }
+
+    let settings = model.parameters().iter().zip(ranges).cycle();
+    for (x, (parameter, range)) in starts.iter_mut().zip(settings) {
+        *x = range.inside(parameter.start.unwrap_or(*x));
     }
 }
 
@@ -237,6 +373,12 @@ impl<M: Model> Mle<M> {
         Mle { maximizer: self.maximizer.optimizer(method), ..self }
     }
 
+    /// Searches at length; see [`Maximizer::exhaustive`].
+    #[must_use]
+    pub fn exhaustive(self) -> Self {
+        Mle { maximizer: self.maximizer.exhaustive(), ..self }
+    }
+
     /// The model, loaded with the last sample.
     pub fn model(&mut self) -> &mut M {
         &mut self.model
@@ -254,5 +396,9 @@ impl<M: Model> Estimator for Mle<M> {
 
     fn start_near(&mut self, hint: Option<&[f64]>) {
         hint.unwrap_or_default().clone_into(&mut self.hint);
+    }
+
+    fn findings(&self) -> Option<&Findings> {
+        Some(self.maximizer.findings())
     }
 }

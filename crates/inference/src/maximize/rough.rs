@@ -1,24 +1,18 @@
-//! What to make of a point where Newton's method did not find a smooth maximum.
+//! What to make of a point where a climb stopped on a surface that may not be smooth.
 //!
 //! It may be a kink (Laplace errors) or a wall (a support that depends on a parameter), and so a true
 //! maximum; or it may be a ridge or a spike, and so no maximum at all. Only values can tell.
 
-use optim::{Method, Optimizer};
-
 use super::{
     Surface,
-    chart::Chart,
-    is_at_wall,
-    newton::{Climb, End, Newton},
+    climber::{Climber, is_jagged},
+    survey::MARGIN,
 };
-use crate::{matrix, range::Range};
-
-/// A difference in log-likelihood that is more than rounding.
-pub(crate) const MARGIN: f64 = 1e-7;
+use crate::range::Range;
 
 /// The shape of the surface around a point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Shape {
+pub(super) enum Shape {
     /// It falls away on every side.
     Summit,
     /// It stays level in some direction.
@@ -27,148 +21,96 @@ pub(crate) enum Shape {
     Spike,
 }
 
-/// Newton's method, with the simplex method for where that stalls.
-#[derive(Clone, Debug)]
-pub(crate) struct Climber {
-    pub newton: Newton,
-    pub chart: Chart,
-    simplex: Optimizer,
-    ranges: Vec<Range>,
-    point: Vec<f64>,
-    steps: Vec<f64>,
-    walled: Vec<Range>,
+/// Explores around `theta`, the end of a climb.
+pub(super) fn shape(
+    climber: &mut Climber,
+    surface: &mut dyn Surface,
+    ranges: &[Range],
+    theta: &[f64],
+    value: f64,
+) -> Shape {
+    let has_underflowed = ranges.iter().zip(theta).any(|(range, &x)| range.slope_and_bend(x).0 < 1e-140);
+    if has_underflowed || is_jagged(surface, ranges, theta, value) {
+        return Shape::Spike;
+    }
+    if ranges.iter().zip(theta).any(|(range, &x)| range.is_open_at(x)) {
+        return Shape::Ridge;
+    }
+
+    if let Some(shape) = shape_along_ray(surface, ranges, theta, value) {
+        return shape;
+    }
+
+    // Each parameter in turn is held a step to either side, and the others climb.
+    let steps = steps(climber, surface, ranges, theta, value);
+    let mut sides = (0..theta.len()).flat_map(|i| [(i, 1.0), (i, -1.0)]);
+    let found = sides.find_map(|(i, side)| {
+        let mut point = theta.to_vec();
+        let mut held = ranges.to_vec();
+        point[i] = ranges[i].moved(theta[i], side * steps[i]);
+        held[i] = Range::fixed(point[i]);
+        (point[i] != theta[i])
+            .then(|| climber.persist(surface, &held, &mut point).value)
+            .and_then(|found| judge(found, value))
+    });
+    found.unwrap_or(if surface.is_spent() { Shape::Ridge } else { Shape::Summit })
 }
 
-impl Default for Climber {
-    fn default() -> Self {
-        Climber {
-            newton: Newton::default(),
-            chart: Chart::default(),
-            simplex: Optimizer::new(Method::NelderMead).tolerance(1e-12),
-            ranges: Vec::new(),
-            point: Vec::new(),
-            steps: Vec::new(),
-            walled: Vec::new(),
-        }
-    }
+/// What a point of this `value` is, if the surface has been `found` to be no lower a step away.
+fn judge(found: f64, value: f64) -> Option<Shape> {
+    (found > value - MARGIN).then_some(if found > value + 0.1 { Shape::Spike } else { Shape::Ridge })
 }
 
-impl Climber {
-    /// Climbs by Newton's method and, wherever it stalls, by the simplex method, until neither gains.
-    pub fn persist(&mut self, surface: &mut dyn Surface, ranges: &[Range], theta: &mut [f64]) -> Climb {
-        const RESTARTS: usize = 12;
-        let mut climb = self.newton.climb(surface, ranges, theta, true);
-        for _ in 0..RESTARTS {
-            if climb.end != End::Rough || !climb.value.is_finite() {
-                break;
-            }
-            self.chart.run(&mut self.simplex, surface, ranges, theta);
-            let before = std::mem::replace(&mut climb, self.newton.climb(surface, ranges, theta, false));
-            if climb.value < before.value + 1e-11 {
-                break;
-            }
-        }
-        if climb.end == End::Rough && climb.value.is_finite() && self.hold_at_walls(surface, ranges, theta) {
-            // A simplex flattens itself against a wall, and stops short along it.
-            climb.value = self.newton.climb(surface, &self.walled, theta, false).value;
-        }
-        climb
-    }
+/// Separated data leave a ridge along which all the coefficients grow in proportion. This finds one in a few evaluations.
+pub(super) fn shape_along_ray(
+    surface: &mut dyn Surface,
+    ranges: &[Range],
+    theta: &[f64],
+    value: f64,
+) -> Option<Shape> {
+    let doubled = stretched(ranges, theta, 2.0);
+    let at_double = surface.value(&doubled);
 
-    /// Sets `walled` to `ranges` with the parameters that press on a wall held, and says whether there are any.
-    fn hold_at_walls(&mut self, surface: &mut dyn Surface, ranges: &[Range], theta: &mut [f64]) -> bool {
-        let (k, mut found) = (theta.len(), false);
-        ranges.clone_into(&mut self.walled);
-        matrix::with_scratch(k + k * k, |scratch| {
-            let (gradient, hessian) = scratch.split_at_mut(k);
-            surface.derivatives(theta, gradient, Some(hessian));
-            for (i, range) in self.walled.iter_mut().enumerate() {
-                if is_at_wall(surface, *range, theta, i, [gradient[i], hessian[i * k + i]]) {
-                    (*range, found) = (Range::fixed(theta[i]), true);
-                }
-            }
-        });
-        found
-    }
+    let overflows = !at_double.is_finite() && ends_in_overflow(surface, ranges, theta, value);
+    judge(at_double, value).filter(|_| doubled != theta).or(overflows.then_some(Shape::Ridge))
+}
 
-    /// Explores around `theta`, the end of a climb.
-    pub fn shape(&mut self, surface: &mut dyn Surface, ranges: &[Range], theta: &[f64], value: f64) -> Shape {
-        let has_underflowed = ranges.iter().zip(theta).any(|(range, &x)| range.slope_and_bend(x).0 < 1e-280);
-        if has_underflowed || self.is_jagged(surface, ranges, theta, value) {
-            return Shape::Spike;
-        }
-        let judge = |found: f64| {
-            (found > value - MARGIN).then_some(if found > value + 0.1 { Shape::Spike } else { Shape::Ridge })
-        };
-
-        // Separated data leave a ridge along which all the coefficients grow in proportion.
-        let doubled = surface.value(self.stretched(ranges, theta, 2.0));
-        if let Some(shape) = judge(doubled).filter(|_| self.point != theta) {
-            return shape;
-        }
-        if !doubled.is_finite() && self.ends_in_overflow(surface, ranges, theta, value) {
-            return Shape::Ridge;
-        }
-
-        self.chart.measure(surface, ranges, theta);
-        self.steps.clone_from(&self.chart.widths);
+/// For each parameter, a change in its free coordinate that should lower a true summit plainly.
+fn steps(
+    climber: &mut Climber,
+    surface: &mut dyn Surface,
+    ranges: &[Range],
+    theta: &[f64],
+    value: f64,
+) -> Vec<f64> {
+    climber.chart.measure(surface, ranges, theta);
+    let step = |(i, &width): (usize, &f64)| {
         // Far out on a ridge the curvature has vanished, and gives no scale to a coefficient that plainly has one.
-        for (i, step) in
-            self.steps.iter_mut().enumerate().filter(|(i, step)| **step > 100.0 * theta[*i].abs())
-        {
-            theta.clone_into(&mut self.point);
-            self.point[i] = 0.0;
-            if surface.value(&self.point) < value - 0.1 {
-                *step = 0.0;
-            }
+        let mut without = theta.to_vec();
+        without[i] = 0.0;
+        let is_absurd = width > 100.0 * theta[i].abs() && surface.value(&without) < value - 0.1;
+
+        match ranges[i].is_curved(theta[i]) {
+            true => 1.0,
+            false => (theta[i].abs() / 2.0).max(if is_absurd { 0.0 } else { width }),
         }
-        let (mut held, mut point) = (std::mem::take(&mut self.ranges), std::mem::take(&mut self.point));
-        let mut sides = (0..theta.len()).flat_map(|i| [(i, 1.0), (i, -1.0)]);
-        let found = sides.find_map(|(i, side)| {
-            let step =
-                if ranges[i].is_curved(theta[i]) { 1.0 } else { self.steps[i].max(theta[i].abs() / 2.0) };
-            theta.clone_into(&mut point);
-            point[i] = ranges[i].moved(theta[i], side * step);
-            ranges.clone_into(&mut held);
-            held[i] = Range::fixed(point[i]);
-            (point[i] != theta[i]).then(|| self.persist(surface, &held, &mut point).value).and_then(judge)
-        });
-        (self.ranges, self.point) = (held, point);
-        found.unwrap_or(Shape::Summit)
-    }
+    };
+    climber.chart.widths.iter().enumerate().map(step).collect()
+}
 
-    /// `theta` with its unbounded parameters multiplied by `factor`.
-    fn stretched(&mut self, ranges: &[Range], theta: &[f64], factor: f64) -> &[f64] {
-        self.point.clear();
-        self.point.extend(
-            theta.iter().zip(ranges).map(|(&x, range)| if range.is_bounded() { x } else { factor * x }),
-        );
-        &self.point
-    }
+/// `theta` with its unbounded parameters multiplied by `factor`.
+fn stretched(ranges: &[Range], theta: &[f64], factor: f64) -> Vec<f64> {
+    theta.iter().zip(ranges).map(|(&x, range)| if range.is_bounded() { x } else { factor * x }).collect()
+}
 
-    /// Whether a wall is only where an exponential overflows on a ridge, as in ln(1 + exp(η)) at η = 710. Then
-    /// the ray from the origin starts very curved, and has become almost straight and level.
-    fn ends_in_overflow(
-        &mut self,
-        surface: &mut dyn Surface,
-        ranges: &[Range],
-        theta: &[f64],
-        value: f64,
-    ) -> bool {
-        const STEP: f64 = 1e-3;
-        let mut at = |factor: f64| surface.value(self.stretched(ranges, theta, factor));
-        let mut bend = |t: f64| (2.0 * at(t) - at(t - STEP) - at(t + STEP)) / (STEP * STEP);
-        let (first, last) = (bend(STEP), bend(1.0 - 2.0 * STEP));
-        first > 1e4 && last.abs() < 1e-3 * first && at(0.5) > value - 5.0
-    }
+/// Whether a wall is only where an exponential overflows on a ridge, as in ln(1 + exp(η)) at η = 710. Then
+/// the ray from the origin starts very curved, and has become almost straight and level.
+fn ends_in_overflow(surface: &mut dyn Surface, ranges: &[Range], theta: &[f64], value: f64) -> bool {
+    const STEP: f64 = 1e-3;
+    let mut at = |factor: f64| surface.value(&stretched(ranges, theta, factor));
+    let mut bend = |t: f64| (2.0 * at(t) - at(t - STEP) - at(t + STEP)) / (STEP * STEP);
 
-    /// Whether the value jumps, other than to an impossible one, when a parameter changes in its last digits.
-    fn is_jagged(&mut self, surface: &mut dyn Surface, ranges: &[Range], theta: &[f64], value: f64) -> bool {
-        (0..theta.len()).flat_map(|i| [(i, 1e-14), (i, -1e-14)]).any(|(i, change)| {
-            theta.clone_into(&mut self.point);
-            self.point[i] += change * theta[i];
-            let jump = (surface.value(&self.point) - value).abs();
-            ranges[i].contains(self.point[i]) && jump.is_finite() && jump > 1e-3
-        })
-    }
+    let first = bend(STEP);
+    let last = bend(1.0 - 2.0 * STEP);
+    first > 1e4 && last.abs() < 1e-3 * first && at(0.5) > value - 5.0
 }

@@ -89,7 +89,7 @@ impl Analysis {
             (None, None) => None,
         };
         let procedure = Procedure::new(method, recipe.as_ref(), level, &scope)?;
-        let fit = recipe.as_ref().map(|recipe| self.share_fit(recipe));
+        let fit = recipe.as_ref().map(|recipe| self.share_fit(recipe, setting));
         let mut key = keys::of_method(method, recipe.as_ref(), &procedure, &scope);
         let mut effort = if procedure.jackknife.is_some() { setting.rows as u64 } else { 1 };
         let mut resampling = None;
@@ -133,13 +133,16 @@ impl Analysis {
         Ok(Compiled { spec, model: spec.build_for(&response, &scope.clone().column(name))?, view })
     }
 
-    fn share_fit(&mut self, recipe: &Recipe) -> usize {
+    fn share_fit(&mut self, recipe: &Recipe, setting: &Setting<'_>) -> usize {
+        /// Beyond this an exhaustive search could take seconds, and a likelihood seldom has rival peaks.
+        const MOST_ROWS: usize = 2000;
         let make = || Fit {
             recipe: recipe.clone(),
-            estimator: recipe.estimator(),
+            estimator: recipe.estimator_with(!setting.is_simulation && setting.rows <= MOST_ROWS),
             posterior: recipe.posterior().cloned(),
             values: vec![0.0; recipe.names.len()],
             status: Ok(()),
+            findings: Default::default(),
             wanted: false,
         };
         share(&mut self.fits, |fit| fit.recipe.key == recipe.key, make)
@@ -167,7 +170,7 @@ impl Analysis {
             let kind = spec.fit.or(method.estimator).unwrap_or(EstimatorKind::Mle);
             let fit = model.recipe(kind, None, method, setting)?;
             key += &fit.key;
-            generator = Some(self.share_fit(&fit));
+            generator = Some(self.share_fit(&fit, setting));
         }
         let studentized = matches!(procedure.interval, Some(IntervalKind::Bootstrap(Resampled::Studentized)));
         let se = procedure.se.as_ref().filter(|_| studentized);
@@ -184,7 +187,7 @@ impl Analysis {
         let level = matches!(se, Some(Se::Formula(_)))
             .then_some(setting.scenario.level(&method.node, setting.scope)?);
         let key = join(&[&recipe.key, &se, &inner, &level]);
-        let fit = self.share_fit(recipe);
+        let fit = self.share_fit(recipe, setting);
         let make = || {
             let estimator = match se {
                 Some(se) => pivot::with_errors(recipe, se, &plan, inner, setting.streams),

@@ -1,7 +1,7 @@
 //! What the likelihood says about a fit's parameters and their functions.
 
 use formula::Function;
-use inference::{Failure, Interval, Model, Tails};
+use inference::{Failure, Interval, Lookout, Model, Tails};
 use numerics::Sample;
 
 use super::recipe::{Recipe, Source};
@@ -9,7 +9,7 @@ use crate::interrupt;
 
 /// Each method takes all the outputs of a maximum likelihood fit to the sample that was loaded.
 pub(crate) struct Likelihood {
-    pub model: Box<dyn Model>,
+    pub model: Lookout<Box<dyn Model>>,
     functions: Vec<Function>,
     parameters: usize,
     matrix: Vec<f64>,
@@ -22,7 +22,7 @@ impl Likelihood {
         let Source::Model { model, plug_ins, .. } = &recipe.source else { return None };
         let parameters = model.parameters().len();
         Some(Self {
-            model: model.model(),
+            model: Lookout::new(model.model()),
             functions: plug_ins.clone(),
             parameters,
             matrix: vec![0.0; parameters * parameters],
@@ -34,17 +34,38 @@ impl Likelihood {
         self.model.load(sample)
     }
 
-    /// Standard errors from the observed information, and for the functions by the delta method.
+    /// Standard errors from the observed information, and for the functions by the delta method. A change point has
+    /// none, nor has a function of one: theirs are NaN.
     pub fn standard_errors(&mut self, fit: &[f64], out: &mut [f64]) -> Result<(), Failure> {
-        let (theta, (own, derived)) = (&fit[..self.parameters], out.split_at_mut(self.parameters));
-        inference::covariance(&mut self.model, theta, &mut self.matrix)?;
+        let theta = &fit[..self.parameters];
+        let (own, derived) = out.split_at_mut(self.parameters);
+        inference::conditional_covariance(&mut self.model, theta, &mut self.matrix)?;
         own.iter_mut()
             .zip(self.matrix.iter().step_by(self.parameters + 1))
             .for_each(|(se, v)| *se = v.sqrt());
+
+        let has_change_point = own.iter().any(|se| se.is_nan());
+        self.matrix.iter_mut().filter(|entry| entry.is_nan()).for_each(|entry| *entry = 0.0);
         for (se, function) in derived.iter_mut().zip(&mut self.functions) {
             *se = inference::delta(|theta| function.value(theta), theta, &self.matrix)?;
+            if has_change_point {
+                function.gradient(theta, &mut self.gradient);
+                let moves_with_it =
+                    own.iter().zip(&self.gradient).any(|(se, &slope)| se.is_nan() && slope != 0.0);
+                *se = if moves_with_it { f64::NAN } else { *se };
+            }
         }
         Ok(())
+    }
+
+    /// The outputs at a higher peak than `fit`, if a profile or a test has come upon one.
+    pub fn higher_peak(&mut self, fit: &[f64]) -> Option<Vec<f64>> {
+        let mut theta = fit[..self.parameters].to_vec();
+        if !self.model.take_higher_peak(&mut theta) {
+            return None;
+        }
+        let derived: Vec<f64> = self.functions.iter_mut().map(|function| function.value(&theta)).collect();
+        Some([theta, derived].concat())
     }
 
     /// The Cox–Snell biases.

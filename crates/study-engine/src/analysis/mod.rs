@@ -24,11 +24,11 @@ mod view;
 use std::ops::Range;
 
 use formula::ModelFormula;
-use inference::{Estimator, Failure, Tails};
+use inference::{Estimator, Failure, Findings, Tails};
 use numerics::Sample;
 use prng::Streams;
 
-pub use self::record::Record;
+pub use self::record::{Notice, Record};
 pub(crate) use self::{
     build::Setting,
     describe::describe,
@@ -61,6 +61,8 @@ pub(crate) struct Fit {
     posterior: Option<Posterior>,
     values: Vec<f64>,
     status: Result<(), Failure>,
+    /// What else its search found.
+    findings: Findings,
     wanted: bool,
 }
 
@@ -97,11 +99,17 @@ impl Fit {
         self.status.map(|()| &self.values[..])
     }
 
+    /// A point at the level that the likelihood tends to, if it has no maximum but has such a level.
+    fn limit(&self) -> Option<&[f64]> {
+        (self.status == Err(Failure::NoMaximum) && self.findings.levels_off).then_some(&self.values)
+    }
+
     fn run(&mut self, sample: Result<Sample<'_>, Failure>) {
         self.status = sample.and_then(|sample| match &mut self.posterior {
             Some(posterior) => posterior.estimate(sample, &mut self.values),
             None => self.estimator.estimate(sample, &mut self.values),
         });
+        self.findings = self.estimator.findings().filter(|_| sample.is_ok()).cloned().unwrap_or_default();
         if self.status.is_ok() && !self.values.iter().all(|value| value.is_finite()) {
             self.status = Err(Failure::NotFinite);
         }
@@ -126,6 +134,11 @@ impl Analysis {
     /// The uncorrected estimates of the last run that included `method`.
     pub fn estimates(&self, method: usize) -> Option<&[f64]> {
         self.fits[self.steps[method].fit?].result().ok()
+    }
+
+    /// What else the search of `method` found, in the last run that included it.
+    pub fn findings(&self, method: usize) -> Option<&Findings> {
+        Some(&self.fits[self.steps[method].fit?].findings)
     }
 
     /// The bootstrap replicates of one estimand, from the last run that included `method`.
@@ -169,8 +182,17 @@ impl Analysis {
                     let resampling = resampling.and_then(|(group, member)| groups[group].of(member));
                     let posterior = step.fit.and_then(|fit| fits[fit].posterior.as_ref());
                     step.procedure.apply(Evidence { sample, fit, posterior, resampling, streams }, records);
+
+                    let notice = step.fit.and_then(|fit| Notice::of(&fits[fit].findings));
+                    records.iter_mut().for_each(|record| record.notice = notice);
                 }
-                Err(failure) => records.iter_mut().for_each(|record| record.failure = Some(failure)),
+                Err(failure) => {
+                    records.iter_mut().for_each(|record| record.failure = Some(failure));
+                    let limit = step.fit.and_then(|fit| fits[fit].limit());
+                    if let (Ok(sample), Some(limit)) = (views[step.view].of(sample), limit) {
+                        step.procedure.apply_without_maximum(sample, limit, streams, records);
+                    }
+                }
             }
         }
     }

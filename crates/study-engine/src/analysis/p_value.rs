@@ -37,6 +37,7 @@ pub(crate) fn tests_a_model(formula: &Formula) -> bool {
 pub(crate) struct Test {
     formula: Scalar,
     of_model: Vec<(TestOfModel, Vec<(usize, f64)>)>,
+    has_wald_test: bool,
 }
 
 impl Test {
@@ -48,6 +49,11 @@ impl Test {
         parameters: &[Parameter],
         resamples: usize,
     ) -> Result<Self, Problem> {
+        let mut has_wald_test = false;
+        formula
+            .expr
+            .visit(&mut |part| has_wald_test |= part.as_call().is_some_and(|call| call.name == "wald_test"));
+
         let (mut formula, mut of_model) = (formula.clone(), Vec::new());
         extract(&mut formula.expr, design, parameters, &mut of_model)
             .map_err(|error| formula.place.blame(error))?;
@@ -56,7 +62,12 @@ impl Test {
         let scope = scope
             .function("bootstrap_test", move |host| bootstrap_test(host, resamples))
             .function("permutation_test", move |host| permutation_test(host, resamples, &constants));
-        Ok(Self { formula: Scalar::new(&formula, &scope)?, of_model })
+        Ok(Self { formula: Scalar::new(&formula, &scope)?, of_model, has_wald_test })
+    }
+
+    /// Whether it tests the model by its likelihood, which it can do where there is no maximum.
+    pub fn needs_no_estimate(&self) -> bool {
+        !self.of_model.is_empty() && !self.has_wald_test
     }
 
     /// `model` has the sample loaded, and comes with its maximum.

@@ -52,7 +52,8 @@ pub(crate) fn with_errors(
             Followed::by(recipe, move |sample, fit, errors| {
                 let likelihood = likelihood.as_mut().ok_or(Failure::NotAvailable)?;
                 likelihood.load(sample)?;
-                likelihood.standard_errors(fit, errors)
+                likelihood.standard_errors(fit, errors)?;
+                if errors.iter().any(|se| se.is_nan()) { Err(Failure::SingularInformation) } else { Ok(()) }
             })
         }
     }

@@ -61,6 +61,49 @@ impl<'a> Evidence<'a> {
 impl Procedure {
     /// Fills a record for each estimand, as far as it can. A record keeps the figures found before a failure.
     pub fn apply(&mut self, evidence: Evidence<'_>, records: &mut [Record]) {
+        self.fill(evidence, records);
+
+        let has_searched = matches!(self.interval, Some(IntervalKind::Profile))
+            || self.test.as_ref().is_some_and(Test::needs_no_estimate);
+        let likelihood = self.likelihood.as_mut().filter(|_| has_searched);
+        if let Some(fit) = likelihood.and_then(|likelihood| likelihood.higher_peak(evidence.fit)) {
+            records.fill(Record::EMPTY);
+            self.fill(Evidence { fit: &fit, ..evidence }, records);
+        }
+    }
+
+    /// Adds to the failed records what exists where the likelihood levels off at `limit` and has no maximum: profile
+    /// limits, and tests that need no estimate. A method that is only such a test has then not failed.
+    pub fn apply_without_maximum(
+        &mut self,
+        sample: Sample<'_>,
+        limit: &[f64],
+        streams: Streams,
+        records: &mut [Record],
+    ) {
+        let Some(likelihood) = &mut self.likelihood else { return };
+        if likelihood.load(sample).is_err() {
+            return;
+        }
+        let theta = &limit[..self.parameters.len()];
+
+        for (output, record) in records.iter_mut().enumerate() {
+            if let Some(IntervalKind::Profile) = self.interval
+                && let Ok(interval) = likelihood.profile(limit, output, self.tails)
+            {
+                (record.lower, record.upper) = (interval.lower, interval.upper);
+            }
+
+            if let Some(test) = self.test.as_mut().filter(|test| test.needs_no_estimate()) {
+                let results = self.scratch.results.set(f64::NAN, f64::NAN, &vec![f64::NAN; theta.len()]);
+                let p_value = test.p_value(sample, Some((&mut likelihood.model, theta)), results, streams);
+                record.p_value = p_value.unwrap_or(f64::NAN);
+                record.failure.take_if(|_| p_value.is_ok() && !self.reports_estimates);
+            }
+        }
+    }
+
+    fn fill(&mut self, evidence: Evidence<'_>, records: &mut [Record]) {
         if let Err(failure) = self.estimate(evidence, records) {
             return records.iter_mut().for_each(|record| record.failure = Some(failure));
         }
@@ -133,7 +176,7 @@ impl Procedure {
             }
             Se::Bootstrap => fill(out, |output| Ok(evidence.replicated(output)?.standard_error())),
             Se::Jackknife => fill(out, |output| Ok(given(self.jackknife.as_ref())?.0.standard_error(output))),
-            Se::Information => given(self.likelihood.as_mut())?.standard_errors(fit, out),
+            Se::Information => return given(self.likelihood.as_mut())?.standard_errors(fit, out),
             Se::Posterior => fill(out, |output| Ok(given(evidence.posterior)?.sd(output))),
         }?;
         if out.iter().all(|se| (0.0..f64::INFINITY).contains(se)) { Ok(()) } else { Err(Failure::NotFinite) }
@@ -143,6 +186,10 @@ impl Procedure {
     fn infer(&mut self, evidence: Evidence<'_>, output: usize, record: &mut Record) -> Result<(), Failure> {
         let Evidence { sample, fit, streams, .. } = evidence;
         let (theta, tails) = (&fit[..self.parameters.len()], self.tails);
+        if self.needs_se && self.reports_estimates && record.se.is_nan() {
+            return Err(Failure::SingularInformation);
+        }
+
         let interval = match &mut self.interval {
             None => None,
             Some(IntervalKind::Wald) => Some(inference::wald(record.estimate, record.se, tails)),
@@ -173,7 +220,7 @@ impl Procedure {
         }
         if let Some(test) = &mut self.test {
             let model =
-                self.likelihood.as_mut().map(|likelihood| (&mut *likelihood.model as &mut dyn Model, theta));
+                self.likelihood.as_mut().map(|likelihood| (&mut likelihood.model as &mut dyn Model, theta));
             let results = self.scratch.results.set(record.estimate, record.se, theta);
             record.p_value = test.p_value(sample, model, results, streams)?;
         }

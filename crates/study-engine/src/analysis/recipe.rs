@@ -1,7 +1,7 @@
 //! Point estimators, of which an analysis needs several copies: for the sample, the resamples, the jackknife.
 
 use formula::{Function, Labels, ModelFormula, Statistic};
-use inference::{Estimator, Failure, Parameter};
+use inference::{Estimator, Failure, Findings, Parameter};
 use numerics::{Sample, Samples};
 
 use super::method::EstimatorKind;
@@ -69,6 +69,11 @@ impl Recipe {
     }
 
     pub fn estimator(&self) -> Box<dyn Estimator> {
+        self.estimator_with(false)
+    }
+
+    /// The estimator, whose search for a maximum may be `exhaustive`.
+    pub fn estimator_with(&self, exhaustive: bool) -> Box<dyn Estimator> {
         let (model, kind, optimizer, plug_ins) = match &self.source {
             Source::Formula { statistic, .. } => return Box::new(Interruptible(statistic.clone())),
             Source::Posterior(posterior) => return Box::new(Interruptible(posterior.clone())),
@@ -76,6 +81,7 @@ impl Recipe {
         };
         let fit = match kind {
             EstimatorKind::Moments => model.moments().expect("a recipe is made only of a model with moments"),
+            _ if exhaustive => model.exhaustive_mle(*optimizer),
             _ => model.mle(*optimizer),
         };
         let fit = match &self.labels {
@@ -130,6 +136,10 @@ impl Estimator for PlugIn {
             row[..parameters].copy_from_slice(theta);
             *status = status.and_then(|()| apply(&mut self.functions, row));
         }
+    }
+
+    fn findings(&self) -> Option<&Findings> {
+        self.fit.findings()
     }
 
     fn start_near(&mut self, hint: Option<&[f64]>) {

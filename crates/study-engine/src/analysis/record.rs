@@ -1,7 +1,37 @@
 //! What one method gave for one estimand on one sample.
 
 use bootstrap::Fallback;
-use inference::Failure;
+use inference::{Failure, Findings};
+
+/// A remark on an estimate that stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Notice {
+    /// The estimate is the highest peak, but the likelihood is higher still towards an open edge.
+    HigherTowardsEdge,
+    /// The fitted mean passes through the responses.
+    ExactFit,
+}
+
+impl Notice {
+    /// The name under which it is stored. It never changes.
+    pub(crate) fn code(self) -> &'static str {
+        match self {
+            Self::HigherTowardsEdge => "higher-towards-edge",
+            Self::ExactFit => "exact-fit",
+        }
+    }
+
+    pub(crate) fn from_code(code: &str) -> Option<Self> {
+        [Self::HigherTowardsEdge, Self::ExactFit].into_iter().find(|notice| notice.code() == code)
+    }
+
+    pub(super) fn of(findings: &Findings) -> Option<Self> {
+        findings
+            .higher_towards_edge
+            .map(|_| Self::HigherTowardsEdge)
+            .or(findings.is_exact.then_some(Self::ExactFit))
+    }
+}
 
 /// A row of `replications.parquet`. A figure that the method does not give is NaN.
 #[derive(Clone, Copy, Debug)]
@@ -22,6 +52,8 @@ pub struct Record {
     pub failure: Option<Failure>,
     /// How a bootstrap interval departed from its method.
     pub fallback: Option<Fallback>,
+    /// What the search for the estimate found that a reader should know.
+    pub notice: Option<Notice>,
     /// Whether the correction took the estimate out of its parameter's range.
     pub outside_range: bool,
     /// How often the sample was drawn again, under `on_failure = "redraw"`.
@@ -41,6 +73,7 @@ impl Record {
         p_value: f64::NAN,
         failure: None,
         fallback: None,
+        notice: None,
         outside_range: false,
         redraws: 0,
         resample_redraws: 0,

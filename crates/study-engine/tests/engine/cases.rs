@@ -2,7 +2,7 @@
 
 use std::{fs, path::Path};
 
-use crate::{Folder, number, run_with};
+use crate::{Folder, cell, run_with};
 
 #[test]
 fn every_case_gives_its_independent_values() {
@@ -13,10 +13,16 @@ fn every_case_gives_its_independent_values() {
             let outcome = run_with(&fs::read_to_string(&path).unwrap(), &[], &Folder(folder.clone()));
             for row in csv::Reader::from_path(path.with_extension("expected.csv")).unwrap().records() {
                 let row = row.unwrap();
-                let [value, tolerance]: [f64; 2] = [2, 3].map(|field| row[field].parse().unwrap());
-                let found = number(&outcome, &row[0], &row[1]);
+                let found = cell(&outcome, &row[0], &row[1]);
+                // With no tolerance, the value is text.
+                let holds = match [2, 3].map(|field| row[field].parse::<f64>()) {
+                    [Ok(value), Ok(tolerance)] => {
+                        found.number().is_some_and(|x| (x - value).abs() <= tolerance)
+                    }
+                    _ => found.to_string() == row[2],
+                };
                 checked += 1;
-                if (found - value).abs() > tolerance {
+                if !holds {
                     faults.push(format!("{}: {row:?} but found {found}", path.display()));
                 }
             }

@@ -13,6 +13,7 @@ mod labels;
 mod mistakes;
 mod optimize;
 mod own_distributions;
+mod peaks;
 mod posterior;
 mod real_data;
 mod records;

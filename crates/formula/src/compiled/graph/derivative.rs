@@ -73,7 +73,7 @@ impl<'g> Term<'g> {
 
         // The factor may be infinite or NaN in the rows where a gate or a choice discards it.
         let operands = self.op().operands();
-        let is_gate = |term: &Term<'g>| matches!(term.op(), Op::Binary(Binary::Gate | Binary::Pow, ..));
+        let is_gate = |term: &Term<'g>| term.has_gate() || matches!(term.op(), Op::Binary(Binary::Pow, ..));
         let discards = is_gate(&self) || operands.iter().any(is_gate) || matches!(self.op(), Op::Select(..));
         let moving = operands.into_iter().map(&slope).filter(|slope| !slope.is(0.0));
         let factors: Vec<_> = moving.map(|slope| slope.data_factor().map(|(_, factor)| factor)).collect();
@@ -88,6 +88,11 @@ impl<'g> Term<'g> {
         }
     }
 
+    /// Whether it is a gate, or a sum that holds one.
+    fn has_gate(self) -> bool {
+        self.signed_addends().iter().any(|(_, addend)| matches!(addend.op(), Op::Binary(Binary::Gate, ..)))
+    }
+
     /// The derivative of this node, given `slope`, the derivatives of its operands.
     fn chain_rule(self, slope: impl Fn(Term<'g>) -> Term<'g>) -> Term<'g> {
         let (op, Some(graph)) = (self.op(), self.graph()) else { return ZERO };
@@ -96,9 +101,7 @@ impl<'g> Term<'g> {
         }
         match op {
             // An exponent that is a gate comes from a power of what may be 0, where the slope is 0 too.
-            Op::Unary(op, a) if op.vanishes_with_exp() && matches!(a.op(), Op::Binary(Binary::Gate, ..)) => {
-                self.slope_of(op, a).gate(slope(a))
-            }
+            Op::Unary(op, a) if op.vanishes_with_exp() && a.has_gate() => self.slope_of(op, a).gate(slope(a)),
             Op::Unary(op, a) => self.slope_of(op, a) * slope(a),
             Op::Binary(op, a, b) => self.binary_rule(op, [a, b], [slope(a), slope(b)]),
             Op::Select(test, yes, no) => test.select(slope(yes), slope(no)),
@@ -128,6 +131,8 @@ impl<'g> Term<'g> {
             Unary::OneMinusExp => -a.unary(Unary::Exp),
             Unary::LnOneMinusExp => -a.unary(Unary::Odds),
             Unary::Odds => self * (self + 1.0),
+            Unary::LnInverseCloglog => a.unary(Unary::CloglogRatio),
+            Unary::CloglogRatio => self.gate(ONE - self - a.unary(Unary::Exp)),
             Unary::Softplus => a.unary(Unary::Logistic),
             Unary::Logistic => self * (-a).unary(Unary::Logistic),
             Unary::Gamma => self * a.unary(Unary::Polygamma(0)),
@@ -162,14 +167,18 @@ impl<'g> Term<'g> {
             Binary::Max => b.less(a).select(da, db),
             Binary::Atan2 => (da * b - a * db) * (a * a + b * b).recip(),
             Binary::Less | Binary::LessEqual | Binary::Equal => ZERO,
-            Binary::LnComplement => da * a.recip(),
+            Binary::LnComplement => -db * a.recip(),
         }
     }
 }
 
 impl Unary {
     fn vanishes_with_exp(self) -> bool {
-        matches!(self, Unary::Exp | Unary::OneMinusExp | Unary::LnOneMinusExp | Unary::Odds)
+        use Unary::*;
+        matches!(
+            self,
+            Exp | OneMinusExp | LnOneMinusExp | Odds | Softplus | Logistic | LnInverseCloglog | CloglogRatio
+        )
     }
 }
 

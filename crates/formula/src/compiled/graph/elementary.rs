@@ -2,7 +2,7 @@
 
 use numerics::Real;
 
-use super::{Binary, ONE, Op, Rewrite, Term, Unary};
+use super::{Binary, ONE, Op, Rewrite, Term, Unary, reachable};
 use crate::compiled::source::Standard;
 
 /// Whole powers up to this one are products.
@@ -10,10 +10,13 @@ const LARGEST_PRODUCT: f64 = 64.0;
 
 impl<'g> Term<'g> {
     pub fn ln(self) -> Term<'g> {
-        self.remember(Rewrite::Ln, || self.simpler_ln().unwrap_or_else(|| self.unary(Unary::Ln)))
+        self.remember(Rewrite::Ln, || match self.is_of_likelihood() {
+            true => self.ln_by_factors(),
+            false => self.simpler_ln().unwrap_or_else(|| self.unary(Unary::Ln)),
+        })
     }
 
-    fn simpler_ln(self) -> Option<Term<'g>> {
+    pub(super) fn simpler_ln(self) -> Option<Term<'g>> {
         let (sign, size) = self.operand_of(Unary::Neg).map_or((1.0, self), |size| (-1.0, size));
         Some(match size.op() {
             Op::Binary(Binary::Mul, a, b) if a == b && sign > 0.0 => a.abs().ln() * 2.0,
@@ -26,8 +29,8 @@ impl<'g> Term<'g> {
             Op::Unary(Unary::OneMinusExp, t) if sign < 0.0 => t + (-t).ln_one_minus_exp(),
             _ if sign < 0.0 => return None,
             Op::Binary(Binary::Pow, base, exponent) => exponent.gate(base.ln()),
-            Op::Binary(Binary::Add, one, rest) if one.is(1.0) => rest.ln_1p(),
-            Op::Binary(Binary::Sub, one, rest) if one.is(1.0) => (-rest).ln_1p(),
+            Op::Binary(Binary::Add, one, rest) if one.is(1.0) => rest.plain_ln_1p(),
+            Op::Binary(Binary::Sub, one, rest) if one.is(1.0) => (-rest).plain_ln_1p(),
             Op::Binary(Binary::Gate, a, b) if a.range().lower > 0.0 => a.ln() + b.ln(),
             Op::Unary(Unary::Exp, t) => t,
             Op::Unary(Unary::OneMinusExp, t) => t.ln_one_minus_exp(),
@@ -40,6 +43,10 @@ impl<'g> Term<'g> {
     }
 
     pub fn ln_1p(self) -> Term<'g> {
+        if self.is_of_likelihood() { (ONE + self).ln() } else { self.plain_ln_1p() }
+    }
+
+    fn plain_ln_1p(self) -> Term<'g> {
         if let Some(t) = self.operand_of(Unary::Exp) {
             return t.unary(Unary::Softplus);
         }
@@ -53,14 +60,16 @@ impl<'g> Term<'g> {
         match self.op() {
             Op::Unary(Unary::Ln, a) if a.range().lower >= 0.0 => a,
             Op::Unary(Unary::LnOneMinusExp, t) if t.range().upper <= 0.0 => t.one_minus_exp(),
+            Op::Unary(Unary::LnInverseCloglog, u) => (-u.exp()).one_minus_exp(),
             _ => self.through_select(Term::exp).unwrap_or_else(|| self.unary(Unary::Exp)),
         }
     }
 
     /// ln(1 − p), if this is ln p and that has a form of its own.
-    fn other_tail(self) -> Option<Term<'g>> {
+    pub(super) fn other_tail(self) -> Option<Term<'g>> {
         match self.op() {
             Op::Unary(Unary::LnOneMinusExp, t) if t.range().upper <= 0.0 => Some(t),
+            Op::Unary(Unary::LnInverseCloglog, u) => Some(-u.exp()),
             Op::Unary(Unary::LnNormalCdf, z) => Some((-z).unary(Unary::LnNormalCdf)),
             Op::Unary(Unary::Neg, a) => a.operand_of(Unary::Softplus).map(|t| -(-t).unary(Unary::Softplus)),
             _ => Standard::of_ln_tail(self).map(|tail| tail.ln_other_tail()),
@@ -74,7 +83,8 @@ impl<'g> Term<'g> {
 
     pub fn ln_one_minus_exp(self) -> Term<'g> {
         let simpler = self.other_tail().or_else(|| self.through_select(Term::ln_one_minus_exp));
-        simpler.unwrap_or_else(|| self.unary(Unary::LnOneMinusExp))
+        let wider = || self.is_of_likelihood().then(|| self.ln_one_minus_tiny_exp()).flatten();
+        simpler.or_else(wider).unwrap_or_else(|| self.unary(Unary::LnOneMinusExp))
     }
 
     pub fn abs(self) -> Term<'g> {
@@ -95,7 +105,9 @@ impl<'g> Term<'g> {
                 if power < 0.0 { product.recip() } else { product }
             }
             _ if self.range().lower > 0.0 => (exponent * self.ln()).exp(),
-            _ if self.range().lower == 0.0 => exponent.gate(self.ln()).unary(Unary::Exp),
+            _ if self.range().lower == 0.0 || self.must_be_positive_for(exponent) => {
+                exponent.gate(self.ln()).unary(Unary::Exp)
+            }
             (_, Some(power)) if power.fract() != 0.0 => self.binary(Binary::Pow, exponent),
             // A power that may be negative is its size times its sign, since `Pow` counts as a size.
             _ if self.range().upper < 0.0 || exponent.number().is_some() => {
@@ -107,19 +119,26 @@ impl<'g> Term<'g> {
         }
     }
 
-    fn whole_power(self, power: u32) -> Term<'g> {
-        if power == 0 {
-            return ONE;
-        }
-        let half = self.whole_power(power / 2);
-        if power.is_multiple_of(2) { half * half } else { half * half * self }
+    /// Whether a likelihood needs this base to be positive: its exponent is a fraction, or is estimated and so is
+    /// whole only by accident.
+    fn must_be_positive_for(self, exponent: Term<'g>) -> bool {
+        let Some(graph) = self.graph().or(exponent.graph()) else { return false };
+        let Some(estimated) = graph.estimated.filter(|_| self.range().upper > 0.0) else { return false };
+
+        let is_continuous_in = |node: Term<'g>| {
+            matches!(node.op(), Op::Parameter(index) if index < estimated)
+                && !exponent.derivative(node).is(0.0)
+        };
+        exponent.number().is_some_and(|power| power.fract() != 0.0)
+            || reachable(&[exponent], |_| true).into_iter().any(is_continuous_in)
     }
 
     /// ln Σ wᵢ exp(lᵢ) over pairs (wᵢ, lᵢ), shifted by the largest lᵢ so that nothing underflows.
     pub fn ln_weighted_sum(terms: &[(Term<'g>, Term<'g>)]) -> Term<'g> {
         let largest = terms.iter().fold(Term::from(f64::MIN), |most, &(_, l)| most.binary(Binary::Max, l));
         let shift = largest.unary(Unary::Frozen);
-        shift + terms.iter().map(|&(weight, l)| weight * (l - shift).exp()).sum::<Term>().ln()
+        let sum = terms.iter().map(|&(weight, l)| weight * (l - shift).exp()).sum::<Term>();
+        shift + if sum.is_of_likelihood() { sum.unary(Unary::Ln) } else { sum.ln() }
     }
 }
 

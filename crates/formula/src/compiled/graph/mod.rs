@@ -3,8 +3,11 @@
 mod algebra;
 mod derivative;
 mod elementary;
+mod logarithm;
 mod lower;
 mod operation;
+mod polynomial;
+mod product;
 mod range;
 mod total;
 
@@ -106,9 +109,18 @@ pub(super) struct Graph {
     index: RefCell<HashMap<Op<Id>, usize>>,
     rewrites: RefCell<HashMap<(Rewrite, Id), Id>>,
     tags: Cell<usize>,
+    /// In the graph of a likelihood, the number of parameters that are estimated. They come first.
+    estimated: Option<usize>,
 }
 
 impl Graph {
+    /// A graph whose logarithms hold far beyond the range of a double, as a search needs them to.
+    ///
+    /// Other graphs keep the plainer forms, since draws are made with them and must never change.
+    pub fn of_likelihood(estimated: usize) -> Self {
+        Graph { estimated: Some(estimated), ..Graph::default() }
+    }
+
     pub fn parameter(&self, index: usize, range: Range) -> Term<'_> {
         self.intern(Op::Parameter(index), range)
     }
@@ -238,6 +250,10 @@ impl<'g> Term<'g> {
             Term::Number(_) => None,
             Term::Node(graph, _) => Some(graph),
         }
+    }
+
+    fn is_of_likelihood(self) -> bool {
+        self.graph().is_some_and(|graph| graph.estimated.is_some())
     }
 
     /// The operand, if this is `wanted` of something.

@@ -2,6 +2,9 @@
 
 use numerics::{lane, math, special};
 
+/// Down to here eˣ is a normal number, with all its digits.
+pub(super) const LEAST_EXPONENT: f64 = -700.0;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(in crate::compiled) enum Unary {
     Neg,
@@ -20,6 +23,10 @@ pub(in crate::compiled) enum Unary {
     LnOneMinusExp,
     /// eˣ/(1 − eˣ).
     Odds,
+    /// ln(1 − exp(−eˣ)), which is x where eˣ has underflowed.
+    LnInverseCloglog,
+    /// Its derivative, z/(eᶻ − 1) at z = eˣ.
+    CloglogRatio,
     /// ln(1 + eˣ).
     Softplus,
     /// 1/(1 + e⁻ˣ).
@@ -113,6 +120,12 @@ impl Unary {
             Unary::OneMinusExp => -math::exp_m1(x),
             Unary::LnOneMinusExp => ln_complement(-math::exp_m1(x), math::exp(x)),
             Unary::Odds => 1.0 / math::exp_m1(-x),
+            Unary::LnInverseCloglog if x < LEAST_EXPONENT => x,
+            Unary::LnInverseCloglog => Unary::LnOneMinusExp.fold(-math::exp(x)),
+            Unary::CloglogRatio => {
+                let z = math::exp(x.clamp(LEAST_EXPONENT, -LEAST_EXPONENT));
+                z / math::exp_m1(z)
+            }
             Unary::Softplus => x.max(0.0) + math::ln_1p(math::exp(-x.abs())),
             Unary::Logistic => 1.0 / (1.0 + math::exp(-x)),
             Unary::Frozen => x,

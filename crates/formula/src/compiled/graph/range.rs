@@ -74,10 +74,10 @@ impl Range {
             Unary::Ln1p | Unary::Asin | Unary::Asinh => self.signs(),
             Unary::Erf | Unary::Tanh => self.signs().meet(Range::open(-1.0, 1.0)),
             Unary::Atan => rising().meet(self.signs()),
-            Unary::LnOneMinusExp | Unary::LnNormalCdf => Range::NEGATIVE,
+            Unary::LnOneMinusExp | Unary::LnInverseCloglog | Unary::LnNormalCdf => Range::NEGATIVE,
             Unary::Softplus | Unary::NormalRatio => Range::POSITIVE,
             Unary::Gamma if lower > 0.0 => Range::POSITIVE,
-            Unary::Logistic => Range::INSIDE_UNIT,
+            Unary::Logistic | Unary::CloglogRatio => Range::INSIDE_UNIT,
             Unary::Sign | Unary::Sin | Unary::Cos => Range::closed(-1.0, 1.0),
             Unary::Acos => Range::NON_NEGATIVE,
             _ => Range::ALL,
@@ -113,7 +113,8 @@ impl Range {
             Binary::Less | Binary::LessEqual | Binary::Equal => Range::closed(0.0, 1.0),
             // A negative base gives a number only at whole exponents, and constant ones never come here.
             Binary::Pow => Range::NON_NEGATIVE,
-            Binary::Atan2 | Binary::LnComplement => Range::ALL,
+            Binary::LnComplement => other.after(Unary::Neg).signs(),
+            Binary::Atan2 => Range::ALL,
         }
     }
 }

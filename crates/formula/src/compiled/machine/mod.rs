@@ -166,6 +166,10 @@ pub(super) struct Block<'a> {
 }
 
 impl<'a> Block<'a> {
+    pub fn outputs(&self) -> impl Iterator<Item = &'a [f64]> {
+        (0..self.outputs.len()).map(|index| self.output(index))
+    }
+
     pub fn output(&self, index: usize) -> &'a [f64] {
         self.memory.read(self.outputs[index], self.start, self.rows)
     }
@@ -250,6 +254,11 @@ impl Machine {
             }
         }
         value
+    }
+
+    /// The last output of a routine of [`Outputs::Scalars`], as it was when that last ran.
+    pub fn last_output(&self, routine: usize) -> f64 {
+        self.code.routines[routine].outputs.last().map_or(f64::NAN, |&slot| self.memory.scalars[slot])
     }
 
     /// Runs a routine of [`Outputs::Rows`], and hands each block to `take`. A missing parameter is NaN.

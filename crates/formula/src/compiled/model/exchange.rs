@@ -70,15 +70,6 @@ impl Shared {
             is_possible.then(|| Search::new(self)).flatten().map_or(Vec::new(), Search::run)
         })
     }
-
-    /// The exchangeable component that a parameter belongs to, counted from 0, and the number of components.
-    #[allow(dead_code, reason = "for starting values")]
-    pub(super) fn component_of(&self, parameter: usize) -> Option<(usize, usize)> {
-        self.exchanges().iter().find_map(|exchange| {
-            let mut owners = exchange.quantities().flat_map(Quantity::owners);
-            owners.find(|&(owned, _)| owned == parameter).map(|(_, component)| (component, exchange.count))
-        })
-    }
 }
 
 struct Search<'a> {

@@ -273,4 +273,8 @@ impl Estimator for Ordered {
     fn start_near(&mut self, hint: Option<&[f64]>) {
         self.fit.start_near(hint);
     }
+
+    fn findings(&self) -> Option<&inference::Findings> {
+        self.fit.findings()
+    }
 }

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use inference::{Cumulants, Failure, Model, Nodes, Parameter, Resampler};
+use inference::{Cumulants, Failure, Landscape, Model, Nodes, Parameter, Resampler, Role};
 use numerics::{Sample, Samples, vector};
 use variates::Univariate;
 
 use super::{
     Shared,
     inputs::Inputs,
-    routines::{Kind, REJECTED},
+    routines::{KINDS, Kind, REJECTED},
     simulate, starts,
 };
 use crate::compiled::{graph::multi_indices, machine::Machine};
@@ -21,7 +21,9 @@ pub(super) struct Likelihood {
     pub sample: Samples,
     /// The machine of [`Kind::Likelihood`], which alone is loaded with each sample.
     pub machine: Machine,
-    others: [Option<Machine>; 6],
+    others: [Option<Machine>; KINDS],
+    /// Whether the machine of [`Kind::Linearized`] holds the loaded sample.
+    is_linearized: bool,
     nodes: Nodes,
 }
 
@@ -33,6 +35,7 @@ impl Likelihood {
             sample: Samples::default(),
             machine: shared.machine(Kind::Likelihood),
             others: Default::default(),
+            is_linearized: false,
             nodes: Nodes::default(),
         }
     }
@@ -156,6 +159,7 @@ impl Model for Likelihood {
         let rows =
             self.inputs.read(sample).inspect_err(|_| self.inputs.values.iter_mut().for_each(Vec::clear))?;
         self.sample.repeat(sample, 1);
+        self.is_linearized = false;
         self.machine.load(rows, |i, column| column.copy_from_slice(&self.inputs.values[i]));
         let is_finite =
             |column: &Vec<f64>| vector::sum(column).is_finite() || column.iter().all(|x| x.is_finite());
@@ -188,6 +192,40 @@ impl Model for Likelihood {
 
     fn starts(&mut self, out: &mut Vec<f64>) {
         starts::suggest(self, out);
+    }
+
+    fn landscape(&self) -> Landscape {
+        self.shared.layout().landscape
+    }
+
+    fn role(&self, parameter: usize) -> Role {
+        self.shared.layout().roles.get(parameter).copied().unwrap_or(Role::General)
+    }
+
+    fn breakpoints(&mut self, parameter: usize, theta: &[f64], out: &mut Vec<f64>) {
+        if self.role(parameter) == Role::Break {
+            self.loaded(Kind::Breakpoints).rows(parameter, theta, &mut |block| {
+                out.extend(block.outputs().flatten().filter(|point| point.is_finite()));
+            });
+        }
+    }
+
+    fn linearize(&mut self, theta: &[f64], out: &mut [f64]) {
+        let n = self.observations();
+        let machine = match &mut self.others[Kind::Linearized as usize] {
+            Some(machine) if self.is_linearized => machine,
+            _ => self.loaded(Kind::Linearized),
+        };
+        machine.rows(0, theta, &mut |block| {
+            for (column, values) in out.chunks_exact_mut(n).zip(block.outputs()) {
+                column[block.start..][..block.rows].copy_from_slice(values);
+            }
+        });
+        self.is_linearized = true;
+    }
+
+    fn rounding(&self) -> f64 {
+        f64::EPSILON * self.machine.last_output(2)
     }
 
     fn sample_bounds(&self, parameter: usize) -> (f64, f64) {

@@ -5,6 +5,7 @@ mod exchange;
 mod identify;
 mod inputs;
 mod labels;
+mod layout;
 mod likelihood;
 mod moments;
 mod names;
@@ -14,6 +15,7 @@ mod refit;
 mod routines;
 mod simulate;
 mod starts;
+mod units;
 
 use std::{
     fmt,
@@ -23,6 +25,7 @@ use std::{
 use inference::{Estimator, FamilyModel, Mle, Model, Parameter};
 use inputs::Inputs;
 pub use labels::Labels;
+use layout::Layout;
 use likelihood::Likelihood;
 use numerics::Sample;
 pub use options::{ModelOptions, Setting};
@@ -75,13 +78,14 @@ struct Shared {
     covariates: Vec<String>,
     censored: bool,
     columns_used: Vec<usize>,
-    is_nonlinear: bool,
     has_user_family: bool,
     /// The family and its known arguments, if the others are the parameters and nothing else is special.
     plain: Option<(Family, Vec<Option<f64>>)>,
     exchanges: OnceLock<Vec<exchange::Exchange>>,
     compiled: routines::Compiled,
     refit: OnceLock<Option<LaneMachine>>,
+    layout: OnceLock<Layout>,
+    units: OnceLock<Option<Vec<units::Unit>>>,
 }
 
 impl Shared {
@@ -89,12 +93,14 @@ impl Shared {
         self.inputs.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
+    fn layout(&self) -> &Layout {
+        self.layout.get_or_init(|| Layout::of(self))
+    }
+
     /// Fills in what can only be learnt from the terms.
     fn study(mut self) -> Result<Self> {
-        let graph = Graph::default();
+        let graph = Graph::of_likelihood(self.parameters.len());
         let row = self.row(&graph, false)?;
-        let is_mixture = matches!(row.source, Source::Mixture(_));
-        self.is_nonlinear = self.roles.contains(&Role::Other) && (is_mixture || !row.is_linear());
         self.moves_support = row.moves_support();
         self.thresholds = row.thresholds();
         let unknown = row.arguments.iter().filter(|argument| argument.number().is_none());
@@ -193,12 +199,13 @@ impl ModelFormula {
             covariates,
             censored: options.censored.is_some(),
             columns_used,
-            is_nonlinear: false,
             has_user_family,
             plain: None,
             exchanges: OnceLock::new(),
             compiled: Default::default(),
             refit: OnceLock::new(),
+            layout: OnceLock::new(),
+            units: OnceLock::new(),
         };
         Ok(ModelFormula(Arc::new(shared.study().map_err(Part::Law.blame())?)))
     }
@@ -232,6 +239,16 @@ impl ModelFormula {
             (Some(method), _) => Box::new(Mle::new(self.model()).optimizer(method)),
             (None, Some(model)) => model.mle(),
             (None, None) => Box::new(refit::Refit::new(Likelihood::new(&self.0))),
+        }
+    }
+
+    /// The maximum likelihood estimator with an [exhaustive](inference::Maximizer::exhaustive) search, for one data set.
+    pub fn exhaustive_mle(&self, method: Option<optim::Method>) -> Box<dyn Estimator> {
+        let mle = Mle::new(self.model()).exhaustive();
+        match method {
+            _ if self.model().landscape().unimodal => self.mle(method),
+            Some(method) => Box::new(mle.optimizer(method)),
+            None => Box::new(mle),
         }
     }
 
@@ -270,6 +287,11 @@ impl ModelFormula {
     /// Whether some rows may be right-censored.
     pub fn is_censored(&self) -> bool {
         self.0.censored
+    }
+
+    /// Whether the likelihood holds a tail, a quantile or a moment that has no formula, and so is dear to evaluate.
+    pub fn has_numerical_tails(&self) -> bool {
+        self.0.layout().has_call
     }
 
     /// Whether the distribution depends on the data.

@@ -7,10 +7,28 @@ use inference::Parameter;
 use super::{Setting, starts::Role};
 use crate::{Binding, CustomFamily, Distribution, Error, Expr, ExprKind, Part, Result, Scope};
 
+/// The lower and the upper bound, each with whether it is open.
+type Bounds = [(f64, bool); 2];
+
+const ANYWHERE: Bounds = [(f64::NEG_INFINITY, false), (f64::INFINITY, false)];
+
+/// The parameter within `bounds` as well as its own.
+fn narrowed(mut parameter: Parameter, [(lower, below), (upper, above)]: Bounds) -> Parameter {
+    if lower >= parameter.lower {
+        parameter.open[0] = below || lower == parameter.lower && parameter.open[0];
+        parameter.lower = lower;
+    }
+    if upper <= parameter.upper {
+        parameter.open[1] = above || upper == parameter.upper && parameter.open[1];
+        parameter.upper = upper;
+    }
+    parameter
+}
+
 /// A name that stands alone as an argument.
 struct Place {
     name: String,
-    bounds: (f64, f64),
+    bounds: Bounds,
     role: Role,
 }
 
@@ -32,7 +50,7 @@ pub(super) fn parameters(
     law.visit(&mut |part| {
         let call = part.as_call().filter(|call| matches!(call.name.as_str(), "sqrt" | "log"));
         if let Some([argument]) = call.map(|call| &call.arguments[..]) {
-            survey.note(&argument.value, (0.0, f64::INFINITY), Role::Other);
+            survey.note(&argument.value, [(0.0, false), ANYWHERE[1]], Role::Other);
         }
     });
     for (argument, expr) in &survey.whole {
@@ -51,12 +69,8 @@ pub(super) fn parameters(
     };
     let describe = |name: &str| {
         let places = survey.places.iter().filter(|place| place.name == name);
-        let narrow = |parameter: Parameter, place: &Place| {
-            let (lower, upper) = (parameter.lower.max(place.bounds.0), parameter.upper.min(place.bounds.1));
-            parameter.lower(lower).upper(upper)
-        };
         let role = places.clone().next().map_or(Role::Other, |place| place.role);
-        (places.fold(Parameter::new(name), narrow), role)
+        (places.map(|place| place.bounds).fold(Parameter::new(name), narrowed), role)
     };
     let (mut parameters, roles): (Vec<_>, Vec<_>) =
         law.names().into_iter().filter(is_parameter).map(describe).unzip();
@@ -84,8 +98,10 @@ fn apply(setting: &Setting, parameters: &mut [Parameter], law: &Expr, scope: &Sc
         return Err(format!("`{name}` is not a parameter of the model, which has {known}"));
     };
     let parameter = &mut parameters[index];
-    let lower = parameter.lower.max(setting.lower.unwrap_or(f64::NEG_INFINITY));
-    let upper = parameter.upper.min(setting.upper.unwrap_or(f64::INFINITY));
+    let given = [setting.lower.unwrap_or(f64::NEG_INFINITY), setting.upper.unwrap_or(f64::INFINITY)];
+    *parameter = narrowed(parameter.clone(), given.map(|bound| (bound, false)));
+
+    let Parameter { lower, upper, .. } = *parameter;
     if lower >= upper {
         return Err(format!("the lower bound of `{name}`, {lower}, must be below its upper bound, {upper}"));
     }
@@ -93,18 +109,20 @@ fn apply(setting: &Setting, parameters: &mut [Parameter], law: &Expr, scope: &Sc
     {
         return Err(format!("the start of `{name}` must be between {lower} and {upper}, but is {start}"));
     }
-    (parameter.lower, parameter.upper, parameter.start) = (lower, upper, setting.start);
+    parameter.start = setting.start;
     Ok(())
 }
 
 impl Survey {
-    fn note(&mut self, argument: &Expr, bounds: (f64, f64), role: Role) {
+    fn note(&mut self, argument: &Expr, bounds: Bounds, role: Role) {
         self.places.extend(argument.as_name().map(|name| Place { name: name.to_owned(), bounds, role }));
     }
 
     fn note_shares(&mut self, list: &Expr) {
         if let ExprKind::List(items) = &list.kind {
-            items.iter().for_each(|item| self.note(item, (0.0, 1.0), Role::Value(1.0 / items.len() as f64)));
+            items.iter().for_each(|item| {
+                self.note(item, [(0.0, false), (1.0, false)], Role::Value(1.0 / items.len() as f64))
+            });
         }
     }
 
@@ -115,13 +133,19 @@ impl Survey {
                 for (expr, argument) in arguments.iter().zip(family.parameters()) {
                     self.whole.extend(argument.whole.then(|| (argument.name, expr.clone())));
                     let role = Role::of_argument(*family, argument.name, component);
-                    self.note(expr, (argument.lower, argument.upper), role);
+                    let bounds = [argument.lower, argument.upper]
+                        .map(|at| (at, at.is_finite() && !argument.allows(at)));
+                    self.note(expr, bounds, role);
                 }
             }
             Distribution::User { family, arguments } => {
-                let custom = (&**family as &dyn Any).downcast_ref::<CustomFamily>();
-                for (expr, &bounds) in arguments.iter().zip(custom.map_or(&[][..], CustomFamily::bounds)) {
-                    self.note(expr, bounds, Role::Unknown(component));
+                let Some(custom) = (&**family as &dyn Any).downcast_ref::<CustomFamily>() else { return };
+                for ((expr, &(lower, upper)), range) in
+                    arguments.iter().zip(custom.bounds()).zip(custom.ranges())
+                {
+                    let is_open =
+                        [lower.is_finite() && range.lower > lower, upper.is_finite() && range.upper < upper];
+                    self.note(expr, [(lower, is_open[0]), (upper, is_open[1])], Role::Unknown(component));
                 }
             }
             Distribution::Discrete { probs, .. } => self.note_shares(probs),
@@ -131,9 +155,8 @@ impl Survey {
             }
             Distribution::Truncated { distribution, lower, upper } => {
                 self.visit(distribution, component);
-                let anywhere = (f64::NEG_INFINITY, f64::INFINITY);
-                self.note(lower, anywhere, Role::Below);
-                self.note(upper, anywhere, Role::Above);
+                self.note(lower, ANYWHERE, Role::Below);
+                self.note(upper, ANYWHERE, Role::Above);
             }
         }
     }

@@ -4,7 +4,7 @@
 //! the first steps use third derivatives (Halley's method), which saves about one evaluation in four. A sample
 //! that does not climb straight to a peak of the expected curvature is left to the general search.
 
-use inference::{Estimator, Failure, Mle, Model, Parameter};
+use inference::{Estimator, Failure, Findings, Maximizer, Mle, Model, Parameter, Role};
 use numerics::{
     Sample, Samples,
     math::{exp, ln},
@@ -110,9 +110,11 @@ fn dot<'g>(a: &[Term<'g>], b: &[Term<'g>]) -> Term<'g> {
 }
 
 /// Routine 0 takes Newton's step, and routine 1 Halley's. Each gives the log-likelihood, the length of
-/// Newton's step in standard errors, its size for the test of convergence, the new point and the pivots.
+/// Newton's step in standard errors, its size for the test of convergence, the new point, the pivots, and
+/// the number of weakly determined parameters.
 pub(super) fn compile(shared: &Shared) -> Option<LaneMachine> {
-    let (graph, k) = (&Graph::default(), shared.parameters.len());
+    let k = shared.parameters.len();
+    let graph = &Graph::of_likelihood(k);
     let scales: Vec<Scale> = shared.parameters.iter().map(Scale::of).collect();
     let (mut free, mut theta) = (Vec::new(), Vec::new());
     for (i, (scale, parameter)) in scales.iter().zip(&shared.parameters).enumerate() {
@@ -126,9 +128,12 @@ pub(super) fn compile(shared: &Shared) -> Option<LaneMachine> {
         });
     }
     let (value, sum, _) = shared.row_at(graph, theta, false).ok()?.likelihood();
-    if !(1..=MOST_PARAMETERS).contains(&k) || value.has_call() || shared.moves_support.contains(&true) {
+    let layout = shared.layout();
+    let is_smooth = !shared.moves_support.contains(&true) && !layout.roles.contains(&Role::Break);
+    if !(1..=MOST_PARAMETERS).contains(&k) || value.has_call() || !is_smooth {
         return None;
     }
+
     let mut derivatives = Derivatives::by(&free);
     let gradient: Vec<Term> = (0..k).map(|i| derivatives.of(sum, &[i])).collect();
     let factors = Factors::new(k, |i, j| -derivatives.of(sum, &[i, j]));
@@ -152,6 +157,18 @@ pub(super) fn compile(shared: &Shared) -> Option<LaneMachine> {
 
     let concave: Term = factors.pivots.iter().map(|&pivot| ZERO.less(pivot)).product();
     let decrement = squared.unary(Unary::Sqrt);
+
+    // A weakly determined peak may have a rival, which only the general search looks for.
+    let may_be_weak = |&i: &usize| k >= 3 && !layout.landscape.unimodal && layout.roles[i] == Role::General;
+    let is_weak = |i: usize| {
+        let axis: Vec<Term> = (0..k).map(|j| if j == i { ONE } else { ZERO }).collect();
+        let conditional = -graph.count() / derivatives.of(sum, &[i, i]);
+        let squared_unit = if scales[i] == Scale::Plain { conditional } else { ONE };
+        (squared_unit * Maximizer::WEAKLY_DETERMINED * Maximizer::WEAKLY_DETERMINED)
+            .less(factors.solve(&axis)[i])
+    };
+    let weak: Term = (0..k).filter(may_be_weak).map(is_weak).sum();
+
     let routines = [newton, corrected].map(|step| {
         let curved = step.iter().zip(&scales).filter(|(_, scale)| **scale != Scale::Plain);
         let longest = curved.fold(ZERO, |longest, (step, _)| longest.binary(Binary::Max, step.abs()));
@@ -160,6 +177,7 @@ pub(super) fn compile(shared: &Shared) -> Option<LaneMachine> {
             vec![concave.select(value, UNDEFINED), decrement, decrement.binary(Binary::Max, longest)];
         outputs.extend(free.iter().zip(&step).map(|(&free, &step)| free + length * step));
         outputs.extend(&factors.pivots);
+        outputs.push(weak);
         Outputs::Scalars(outputs)
     });
     Some(LaneMachine::compile(k, &routines))
@@ -185,6 +203,8 @@ pub(super) struct Refit {
     point: Vec<Lanes>,
     /// The outputs of the first, the last but one and the last evaluation.
     outputs: [Vec<Lanes>; 3],
+    /// Whether the last estimate came from the general search.
+    has_searched: bool,
 }
 
 impl Refit {
@@ -197,6 +217,7 @@ impl Refit {
             start: Vec::new(),
             point: Vec::new(),
             outputs: Default::default(),
+            has_searched: false,
         }
     }
 
@@ -244,6 +265,7 @@ impl Refit {
         sample: Sample<'_>,
         out: &mut [f64],
     ) -> Result<(), Failure> {
+        self.has_searched = false;
         if state == Some(State::Converged) && out.len() == self.scales.len() {
             let values = self.scales.iter().zip(&self.point).map(|(scale, point)| scale.value(point[lane]));
             out.iter_mut().zip(values).for_each(|(out, value)| *out = value);
@@ -251,6 +273,7 @@ impl Refit {
                 return Ok(());
             }
         }
+        self.has_searched = true;
         self.general.estimate(sample, out)
     }
 }
@@ -274,7 +297,8 @@ fn judge([first, before, now]: [&[Lanes]; 3], lane: usize, k: usize) -> State {
     if change < 0.25 && error < TOLERANCE && (ratio < 0.05 || change < 1e-3) {
         let is_as_expected =
             pivots.into_iter().all(|i| (1e-3..1e3).contains(&(now[i][lane] / first[i][lane])));
-        return if is_as_expected { State::Converged } else { State::Abandoned };
+        let is_weak = now[3 + 2 * k][lane] != 0.0;
+        return if is_as_expected && !is_weak { State::Converged } else { State::Abandoned };
     }
     State::Climbing
 }
@@ -302,6 +326,10 @@ impl Estimator for Refit {
                 );
             }
         }
+    }
+
+    fn findings(&self) -> Option<&Findings> {
+        self.general.findings().filter(|_| self.has_searched)
     }
 
     fn start_near(&mut self, hint: Option<&[f64]>) {

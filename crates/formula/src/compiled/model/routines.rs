@@ -6,7 +6,7 @@ use super::Shared;
 use crate::{
     Result,
     compiled::{
-        graph::{Binary, Derivatives, Graph, ONE, Op, Range, Term, ZERO, multi_indices},
+        graph::{Derivatives, Graph, ONE, Range, Term, Unary, ZERO, multi_indices, reachable},
         machine::{Machine, Outputs},
         source::{IMPOSSIBLE, Side, Source, UNDEFINED},
         translate::Translator,
@@ -15,7 +15,8 @@ use crate::{
 
 #[derive(Clone, Copy)]
 pub(super) enum Kind {
-    /// The log-likelihood with its derivatives up to the routine's index, then [`REJECTED`].
+    /// The log-likelihood with its derivatives up to the routine's index, then [`REJECTED`]. After the Hessian comes
+    /// the size of the terms that were added up.
     Likelihood,
     /// The gradient of each row's term.
     Scores,
@@ -27,12 +28,18 @@ pub(super) enum Kind {
     Density,
     /// Likewise, the sums of [`Cumulants`](inference::Cumulants), with weights in a second column.
     Cumulants,
+    /// For least squares: the response, the residual and the derivatives of the mean.
+    Linearized,
+    /// One routine for each parameter, with each row's breakpoints of it.
+    Breakpoints,
 }
+
+pub(super) const KINDS: usize = 8;
 
 /// The routine that counts the rows that are impossible whatever the parameters.
 pub(super) const REJECTED: usize = 3;
 
-pub(super) type Compiled = [OnceLock<Machine>; 6];
+pub(super) type Compiled = [OnceLock<Machine>; KINDS];
 
 /// A parameter that is itself an end of the support.
 #[derive(Clone, Copy)]
@@ -45,8 +52,8 @@ pub(super) struct Threshold {
 pub(super) struct Row<'g> {
     graph: &'g Graph,
     pub theta: Vec<Term<'g>>,
-    response: Term<'g>,
-    censored: Term<'g>,
+    pub response: Term<'g>,
+    pub censored: Term<'g>,
     pub source: Source,
     pub arguments: Vec<Term<'g>>,
 }
@@ -57,6 +64,11 @@ impl Shared {
         let parameters = self.parameters.iter().enumerate();
         let theta = parameters.map(|(i, p)| graph.parameter(i, Range::open(p.lower, p.upper)));
         self.row_at(graph, theta.collect(), one_row)
+    }
+
+    /// As [`row`](Self::row), once that is known to succeed.
+    pub(super) fn translated<'g>(&self, graph: &'g Graph, one_row: bool) -> Row<'g> {
+        self.row(graph, one_row).expect("the same formula was translated when the model was made")
     }
 
     /// As [`row`](Self::row), with these terms for the parameters.
@@ -83,17 +95,24 @@ impl Shared {
     }
 
     fn compile(&self, kind: Kind) -> Machine {
-        let (graph, k) = (&Graph::default(), self.parameters.len());
+        let k = self.parameters.len();
+        let graph = &Graph::of_likelihood(k);
         let one_row = matches!(kind, Kind::Density | Kind::Cumulants);
-        let row = self.row(graph, one_row).expect("the same formula was translated when the model was made");
+        let row = self.translated(graph, one_row);
         let mut derivatives = Derivatives::by(&row.theta);
         let routines = match kind {
             Kind::Likelihood => {
                 let (value, sum, rejected) = row.likelihood();
                 let mut outputs = |order| [&[value], &derivatives.up_to(sum, order)[1..]].concat();
-                [outputs(0), outputs(1), outputs(2), vec![rejected]].map(Outputs::Scalars).into()
+                let second = [outputs(2), vec![row.magnitude(sum)]].concat();
+                [outputs(0), outputs(1), second, vec![rejected]].map(Outputs::Scalars).into()
             }
             Kind::Scores => vec![Outputs::Rows(derivatives.up_to(row.ln_likelihood(), 1).split_off(1))],
+            Kind::Linearized => {
+                let [response, mean, _] = row.regression().unwrap_or([UNDEFINED; 3]);
+                vec![Outputs::Rows([&[response, response - mean], &derivatives.up_to(mean, 1)[1..]].concat())]
+            }
+            Kind::Breakpoints => row.breakpoints().into_iter().map(Outputs::Rows).collect(),
             Kind::Arguments => vec![Outputs::Rows(row.arguments)],
             Kind::Support => {
                 let possible: Term =
@@ -131,7 +150,7 @@ impl<'g> Row<'g> {
     }
 
     /// The row's term of the log-likelihood, where its tests hold.
-    fn ln_likelihood(&self) -> Term<'g> {
+    pub fn ln_likelihood(&self) -> Term<'g> {
         let observed = self.source.ln_density_inside(self.graph, self.response, &self.arguments);
         if self.censored.is(0.0) {
             return observed;
@@ -148,7 +167,7 @@ impl<'g> Row<'g> {
     }
 
     /// Tests that all hold where the row is possible.
-    fn tests(&self) -> Vec<Term<'g>> {
+    pub fn tests(&self) -> Vec<Term<'g>> {
         let inside = self.source.membership(self.graph, self.response, &self.arguments);
         let mut tests = self.source.requirements(self.graph, &self.arguments);
         tests.extend(inside.map(|test| self.censored.select(ONE, test)));
@@ -162,20 +181,15 @@ impl<'g> Row<'g> {
         (self.graph.count() - passed) + (ONE - once.into_iter().product::<Term>())
     }
 
-    /// Whether each argument is a function of one linear predictor, so that a search can begin at 0.
-    pub fn is_linear(&self) -> bool {
-        fn predictor(term: Term<'_>) -> Term<'_> {
-            match term.op() {
-                Op::Unary(_, inner) => predictor(inner),
-                Op::Binary(Binary::Mul, a, b) if !a.stage().parameters => predictor(b),
-                Op::Binary(Binary::Mul, a, b) if !b.stage().parameters => predictor(a),
-                _ => term,
-            }
-        }
-        let mut derivatives = Derivatives::by(&self.theta);
-        self.arguments.iter().all(|&argument| {
-            (0..self.theta.len()).all(|i| !derivatives.of(predictor(argument), &[i]).stage().parameters)
-        })
+    /// The size of the terms that add up to the log-likelihood `sum`, which sets its rounding error. Those of the gamma
+    /// function can be huge and cancel inside any of the others, so they are counted apart.
+    fn magnitude(&self, sum: Term<'g>) -> Term<'g> {
+        let size = |term: Term<'g>| term.unary(Unary::Abs);
+        let nodes = reachable(&[sum], |node| node.stage().parameters).into_iter();
+        let gammas = nodes.filter(|node| !node.stage().rows && node.operand_of(Unary::LnGamma).is_some());
+
+        let addends: Term = sum.signed_addends().into_iter().map(|(_, addend)| size(addend)).sum();
+        addends + self.graph.count() * gammas.map(size).sum::<Term>()
     }
 
     /// For the lower and the upper end of the support, the parameter that it is, if any.

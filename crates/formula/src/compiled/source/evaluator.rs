@@ -52,7 +52,7 @@ impl Evaluator {
         let mut wanted: Vec<Orders> = queries.iter().map(|query| query.orders()).collect();
         wanted.retain(|&orders| orders != Orders::NONE);
 
-        let integrals = |power| Integrals::new(source, constants, power, &wanted);
+        let integrals = |power| Integrals::new(source, constants, power, &wanted, *is_summed);
         let by_row = |integrals| Method::RowByRow(RowByRow { integrals, ..RowByRow::default() });
         let method = match (source, queries[0]) {
             (_, Query::Standard(side, ..)) => standard(side, constants.len(), queries),

@@ -119,8 +119,15 @@ pub(super) struct Integrals {
 
 impl Integrals {
     /// For the integrals of |t − x|^`power` f(t), and their derivatives by the arguments.
-    pub fn new(source: &Source, constants: &[Option<f64>], power: u8, wanted: &[Orders]) -> Self {
-        let graph = Graph::default();
+    pub fn new(
+        source: &Source,
+        constants: &[Option<f64>],
+        power: u8,
+        wanted: &[Orders],
+        is_summed: bool,
+    ) -> Self {
+        // Only a likelihood sums its tails, or asks for their derivatives.
+        let graph = if is_summed || !wanted.is_empty() { Graph::of_likelihood(0) } else { Graph::default() };
         let x = graph.parameter(0, Range::ALL);
         let variables: Vec<_> = (1..=constants.len()).map(|i| graph.parameter(i, Range::ALL)).collect();
         let arguments: Vec<_> =

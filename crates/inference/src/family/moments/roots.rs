@@ -56,7 +56,7 @@ pub(super) fn solve(unknowns: &Unknowns, m: f64, v: f64) -> Full {
 
 /// A positive root of `gap`, sought outwards from 1 on the logarithmic scale; NaN if none is met.
 fn positive_root(gap: impl Fn(f64) -> f64) -> f64 {
-    const RANGE: Range = Range { lower: 0.0, upper: f64::INFINITY };
+    const RANGE: Range = Range::closed(0.0, f64::INFINITY);
     let at = |t: f64| gap(RANGE.moved(1.0, t)).clamp(-1e3, 1e3);
     let centre = at(0.0);
     let mut sides = [(0.0, centre); 2];

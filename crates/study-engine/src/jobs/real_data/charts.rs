@@ -262,6 +262,14 @@ impl Fitted<'_> {
         if self.sample.rows() * theta.len() > CONTOUR_VALUES {
             return None;
         }
+
+        // A change point's contours are jagged. And a contour that is maximised over further parameters takes thousands
+        // of evaluations, which is too many where each one integrates.
+        let has_break = (0..theta.len()).any(|i| model.role(i) == inference::Role::Break);
+        if has_break || theta.len() > 2 && self.model.has_numerical_tails() {
+            return None;
+        }
+
         model.load(self.sample).ok()?;
         let [x, y, ..] = self.model.parameters() else { return None };
         let closed = |mut points: Vec<[f64; 2]>| {

@@ -1,6 +1,7 @@
 //! The methods on a file of real data.
 
 mod charts;
+mod findings;
 mod fit;
 mod ranking;
 
@@ -217,7 +218,12 @@ impl Case<'_> {
             let row =
                 row.chain([status.unwrap_or("ok").into(), bic.into(), ks_distance.into()]).chain(counts);
             finding.rows.push(row.collect());
-            finding.remark(&subject, estimand, record, method);
+            let others_have_se = self.analysis.records(0).iter().any(|other| !other.se.is_nan());
+            finding.remark(&subject, estimand, record, method, others_have_se);
+        }
+        if let (Some(found), Some(model)) = (self.analysis.findings(0), self.analysis.model(0)) {
+            finding.warnings.extend(findings::warnings(&subject, found));
+            finding.notes.extend(findings::note(&subject, found, model.parameters()));
         }
         Ok(finding)
     }
@@ -274,14 +280,27 @@ impl Case<'_> {
 }
 
 impl Finding {
-    fn remark(&mut self, subject: &str, estimand: &str, record: &Record, method: &Method) {
+    fn remark(
+        &mut self,
+        subject: &str,
+        estimand: &str,
+        record: &Record,
+        method: &Method,
+        others_have_se: bool,
+    ) {
         if let Some(failure) = record.failure {
             let what = if record.estimate.is_nan() {
-                "result".to_owned()
+                if record.lower.is_nan() && record.p_value.is_nan() { "result" } else { "estimate" }
+                    .to_owned()
             } else {
                 format!("full result for {estimand}")
             };
             self.warnings.push(format!("{subject} has no {what}: {}.", method.explain(failure)));
+        } else if record.se.is_nan() && others_have_se {
+            self.notes.push(format!(
+                "{subject}: {estimand} has no standard error, since the likelihood jumps or bends at each observation. \
+                 The others' standard errors take it as known."
+            ));
         } else if record.se.is_nan() && method.has_estimate() && method.standard_error().is_some() {
             self.warnings.push(format!(
                 "{subject} has no standard errors: the likelihood is not smooth at its maximum."

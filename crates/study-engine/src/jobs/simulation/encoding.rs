@@ -3,7 +3,7 @@
 use bootstrap::Fallback;
 use inference::Failure;
 
-use crate::Record;
+use crate::{Notice, Record};
 
 /// The first byte has a bit for each of the six figures that follows it, and then these.
 const OUTSIDE_RANGE: u8 = 1 << 6;
@@ -21,13 +21,15 @@ impl Record {
                     out.extend_from_slice(&figure.to_le_bytes());
                 }
             }
-            let codes = [record.failure.map(Failure::code), record.fallback.map(Fallback::code)];
+            let failure = record.failure.map(Failure::code);
+            let remarks = [record.fallback.map(Fallback::code), record.notice.map(Notice::code)];
             let counts = [record.redraws, record.resample_redraws];
-            if codes != [None; 2] || counts != [0; 2] {
+            if failure.is_some() || remarks != [None; 2] || counts != [0; 2] {
                 out[flags] |= HAS_REMARKS;
-                for code in codes.map(Option::unwrap_or_default) {
-                    out.push(code.len() as u8);
-                    out.extend_from_slice(code.as_bytes());
+                let remarks = remarks.into_iter().flatten().collect::<Vec<_>>().join(" ");
+                for codes in [failure.unwrap_or_default(), &remarks] {
+                    out.push(codes.len() as u8);
+                    out.extend_from_slice(codes.as_bytes());
                 }
                 out.extend(counts.into_iter().flat_map(u32::to_le_bytes));
             }
@@ -49,8 +51,15 @@ impl Record {
             let mut record =
                 Self { estimate, se, estimated_bias, lower, upper, p_value, outside_range, ..Self::EMPTY };
             if flags & HAS_REMARKS != 0 {
-                record.failure = take_code(&mut bytes, Failure::from_code)?;
-                record.fallback = take_code(&mut bytes, Fallback::from_code)?;
+                for code in take_codes(&mut bytes)? {
+                    record.failure = Some(Failure::from_code(code)?);
+                }
+                for code in take_codes(&mut bytes)? {
+                    match Notice::from_code(code) {
+                        Some(notice) => record.notice = Some(notice),
+                        None => record.fallback = Some(Fallback::from_code(code)?),
+                    }
+                }
                 record.redraws = u32::from_le_bytes(take(&mut bytes)?);
                 record.resample_redraws = u32::from_le_bytes(take(&mut bytes)?);
             }
@@ -66,11 +75,8 @@ fn take<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
     Some(*taken)
 }
 
-/// What the next code stands for; `Some(None)` if it is empty.
-fn take_code<T>(bytes: &mut &[u8], meaning: fn(&str) -> Option<T>) -> Option<Option<T>> {
+/// The words of the next text.
+fn take_codes<'a>(bytes: &mut &'a [u8]) -> Option<impl Iterator<Item = &'a str> + use<'a>> {
     let [length] = take(bytes)?;
-    match str::from_utf8(bytes.split_off(..usize::from(length))?).ok()? {
-        "" => Some(None),
-        code => meaning(code).map(Some),
-    }
+    Some(str::from_utf8(bytes.split_off(..usize::from(length))?).ok()?.split_ascii_whitespace())
 }

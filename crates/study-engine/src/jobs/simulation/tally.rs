@@ -7,7 +7,7 @@ use inference::Failure;
 use montecarlo::{Accumulator, Figure};
 
 use super::plan::Series;
-use crate::{Record, analysis::Method};
+use crate::{Notice, Record, analysis::Method};
 
 /// What a method must give for a measure to apply.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -68,6 +68,9 @@ pub(super) struct Tally {
     pub with_se: u64,
     pub failures: BTreeMap<Failure, u64>,
     pub fallbacks: BTreeMap<Fallback, u64>,
+    pub notices: BTreeMap<Notice, u64>,
+    /// The failed replications that have an interval or a p-value all the same.
+    pub without_estimate: u64,
     pub redraws: u64,
     /// The replications whose first sample failed.
     pub redrawn: u64,
@@ -87,6 +90,8 @@ impl Tally {
             with_se: 0,
             failures: BTreeMap::new(),
             fallbacks: BTreeMap::new(),
+            notices: BTreeMap::new(),
+            without_estimate: 0,
             redraws: 0,
             redrawn: 0,
             resample_redraws: 0,
@@ -105,7 +110,12 @@ impl Tally {
     fn add(&mut self, record: &Record) {
         self.redraws += u64::from(record.redraws);
         self.redrawn += u64::from(record.redraws > 0);
+
+        // The accumulator leaves out the NaN of a figure that the method does not give.
+        self.measures.add_interval(record.lower, record.upper);
+        self.measures.add_p_value(record.p_value);
         if let Some(failure) = record.failure {
+            self.without_estimate += u64::from(!record.lower.is_nan() || !record.p_value.is_nan());
             return *self.failures.entry(failure).or_default() += 1;
         }
         self.used += 1;
@@ -115,12 +125,12 @@ impl Tally {
         if let Some(fallback) = record.fallback {
             *self.fallbacks.entry(fallback).or_default() += 1;
         }
-        // The accumulator leaves out the NaN of a figure that the method does not give.
+        if let Some(notice) = record.notice {
+            *self.notices.entry(notice).or_default() += 1;
+        }
         self.measures.add_estimate(record.estimate);
         self.measures.add_se(record.se);
         self.measures.add_estimated_bias(record.estimated_bias);
-        self.measures.add_interval(record.lower, record.upper);
-        self.measures.add_p_value(record.p_value);
     }
 
     pub fn failed(&self) -> u64 {

@@ -6,7 +6,7 @@ use montecarlo::Accumulator;
 
 use super::tally::{Needs, Tally};
 use crate::{
-    analysis::Method,
+    analysis::{Method, Notice},
     output::{Outcome, list},
 };
 
@@ -25,6 +25,8 @@ const MEDIANS: &str = "`median_bias` and `mean_absolute_error` in summary.csv ar
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Topic {
     Failures,
+    HigherTowardsEdge,
+    ExactFit,
     HeavyTails,
     Precision,
     NoSe,
@@ -75,6 +77,11 @@ impl Warnings {
                 )
             };
             let rest = match (notable, tally.used) {
+                _ if tally.without_estimate > 0 => format!(
+                    " In {} of them the profile limits or the test exist without an estimate, and are counted. The \
+                     other measures describe only the samples on which it worked.",
+                    tally.without_estimate
+                ),
                 (true, 1..) => {
                     format!(" Its measures describe only the samples on which it worked; {MEDIANS}.")
                 }
@@ -89,6 +96,24 @@ impl Warnings {
             let topic = if notable { Topic::Failures } else { Topic::FewFailures };
             self.add(topic, || {
                 format!("{} failed in {share}, whose samples were drawn again.{rest}", subject())
+            });
+        }
+        let noticed = |notice| move |tally: &Tally| tally.notices.get(&notice).copied().unwrap_or(0);
+        if let Some((.., share, _)) = worst(&noticed(Notice::HigherTowardsEdge)) {
+            self.add(Topic::HigherTowardsEdge, || {
+                format!(
+                    "{}: in {share} the likelihood is higher towards an edge of the parameters' range than at its \
+                     highest peak, which is kept as the estimate.",
+                    subject()
+                )
+            });
+        }
+        if let Some((.., share, _)) = worst(&noticed(Notice::ExactFit)) {
+            self.add(Topic::ExactFit, || {
+                format!(
+                    "{}: the fit is exact in {share}, so its standard errors there are only rounding.",
+                    subject()
+                )
             });
         }
         let carried =

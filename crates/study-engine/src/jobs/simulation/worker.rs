@@ -67,10 +67,15 @@ impl Worker {
     }
 }
 
-/// A failed record has no figures, so that what is stored is what the tables rest on.
+/// A failed record has no figures, so that what is stored is what the tables rest on. One with no maximum keeps the
+/// limits and the p-value that exist without one.
 fn settle(record: &Record, drawn: Result<(), Failure>, redraws: u32) -> Record {
     match drawn.err().or(record.failure) {
         None => Record { redraws, ..*record },
+        failure @ Some(Failure::NoMaximum) if drawn.is_ok() && record.estimate.is_nan() => {
+            let Record { lower, upper, p_value, .. } = *record;
+            Record { failure, redraws, lower, upper, p_value, ..Record::EMPTY }
+        }
         failure => Record { failure, redraws, ..Record::EMPTY },
     }
 }
