@@ -123,8 +123,10 @@ impl Scheduler {
         nodes.sort_by_key(|&node| query_of(node));
         let Op::Call(source, _, operands) = nodes[0].op() else { return None };
         let stage = nodes[0].stage();
-        let queries = nodes.iter().filter_map(|&node| query_of(node)).collect();
-        let request = Request { source, queries, is_summed: self.has_sums && stage.parameters };
+        let queries: Vec<Query> = nodes.iter().filter_map(|&node| query_of(node)).collect();
+        let are_scores = stage.rows && queries.iter().any(|&query| query != query.undifferentiated());
+        let request =
+            Request { source, queries, in_likelihood: stage.parameters && (self.has_sums || are_scores) };
 
         let key = (request.clone(), operands.iter().map(|term| term.id()).collect());
         let evaluator = *self.calls.entry(key).or_insert_with(|| {

@@ -13,9 +13,9 @@ pub(in crate::compiled) struct Request {
     pub source: Source,
     /// The outputs: a query, its derivatives, or both.
     pub queries: Vec<Query>,
-    /// Whether the results go into a sum over the rows, such as a log-likelihood. Rows may then share their work,
-    /// and one that is unknown leaves them all so.
-    pub is_summed: bool,
+    /// Whether the results go into a sum over the rows, such as a log-likelihood, or are its scores. Rows may then
+    /// share their work, and one that is unknown leaves them all so.
+    pub in_likelihood: bool,
 }
 
 #[derive(Clone)]
@@ -48,15 +48,15 @@ impl Evaluator {
     /// The queries must be in order, which puts a value before its derivatives. `constants` has the arguments that
     /// never change.
     pub fn new(request: Request, constants: &[Option<f64>]) -> Self {
-        let Request { source, queries, is_summed } = &request;
+        let Request { source, queries, in_likelihood } = &request;
         let mut wanted: Vec<Orders> = queries.iter().map(|query| query.orders()).collect();
         wanted.retain(|&orders| orders != Orders::NONE);
 
-        let integrals = |power| Integrals::new(source, constants, power, &wanted, *is_summed);
+        let integrals = |power| Integrals::new(source, constants, power, &wanted, *in_likelihood);
         let by_row = |integrals| Method::RowByRow(RowByRow { integrals, ..RowByRow::default() });
         let method = match (source, queries[0]) {
             (_, Query::Standard(side, ..)) => standard(side, constants.len(), queries),
-            (Source::User(_), Query::Tail(side, _)) if *is_summed => {
+            (Source::User(_), Query::Tail(side, _)) if *in_likelihood => {
                 Method::Neighbours(Box::new(Neighbours::new(integrals(0), side)))
             }
             (Source::User(_), Query::Tail(..)) => by_row(Some(Box::new(integrals(0)))),

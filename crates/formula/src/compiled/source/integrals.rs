@@ -51,6 +51,13 @@ pub(super) enum Effort {
     Finest,
 }
 
+/// Counts of panels. A limit on those for values gives the same value with derivatives as without.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Spent {
+    pub on_values: usize,
+    pub in_all: usize,
+}
+
 /// The nodes that one halving of the step adds, and the logarithms of their weights for a step of 1.
 type Level = (Vec<f64>, Vec<f64>);
 
@@ -112,6 +119,8 @@ pub(super) struct Integrals {
     before: Vec<f64>,
     shift: f64,
     panels: Panels,
+    /// The panels that have been used since the caller last reset this.
+    pub spent: Spent,
     /// The arguments by which each sum is differentiated, and the error that rounding may leave in its ratio to g.
     orders: Vec<Vec<usize>>,
     floors: Vec<f64>,
@@ -124,10 +133,11 @@ impl Integrals {
         constants: &[Option<f64>],
         power: u8,
         wanted: &[Orders],
-        is_summed: bool,
+        in_likelihood: bool,
     ) -> Self {
         // Only a likelihood sums its tails, or asks for their derivatives.
-        let graph = if is_summed || !wanted.is_empty() { Graph::of_likelihood(0) } else { Graph::default() };
+        let graph =
+            if in_likelihood || !wanted.is_empty() { Graph::of_likelihood(0) } else { Graph::default() };
         let x = graph.parameter(0, Range::ALL);
         let variables: Vec<_> = (1..=constants.len()).map(|i| graph.parameter(i, Range::ALL)).collect();
         let arguments: Vec<_> =
@@ -172,6 +182,7 @@ impl Integrals {
             sizes,
             before,
             shift: 0.0,
+            spent: Spent::default(),
             panels,
             orders,
             floors,
@@ -316,7 +327,8 @@ impl Integrals {
         match self.refine(routine, operands, scale, effort) {
             (Some(ln_integral), true) => ln_integral,
             (steady, _) if effort != Effort::Patient => {
-                let by_panels = self.subdivide(routine, operands, scale);
+                let (by_panels, panels) = self.subdivide(routine, operands, scale);
+                self.spent.on_values += if steady.is_none() { panels } else { 0 };
                 steady.unwrap_or(by_panels)
             }
             (steady, _) => {
@@ -383,9 +395,9 @@ impl Integrals {
     }
 
     /// Follows a rule that did not become steady with panels in its own variable. Fills `sums`, and returns the
-    /// logarithm of the integral of g. That is NaN unless it is accurate within [`MOST_PANELS`]. A derivative
-    /// that the same number leaves unsteady is so by rounding.
-    fn subdivide(&mut self, routine: usize, operands: &[f64], scale: f64) -> f64 {
+    /// logarithm of the integral of g, with the number of panels that it took. It is NaN unless it is accurate
+    /// within [`MOST_PANELS`]. A derivative that enough more for three jumps leave unsteady is so by rounding.
+    fn subdivide(&mut self, routine: usize, operands: &[f64], scale: f64) -> (f64, usize) {
         let finite = self.is_finite(routine);
         let scale = if finite { 1.0 } else { scale };
         let range = <[i32; 2]>::from(REACHES[usize::from(finite)]).map(f64::from);
@@ -422,17 +434,21 @@ impl Integrals {
         };
         panels.begin(range, FIRST_PANELS, width, &mut integrate);
 
+        let mut for_value = 0;
         for k in 0..sums.len() {
+            let most = if k == 0 { MOST_PANELS } else { for_value + 150 };
             let tolerance = PANEL_TOLERANCES[k.min(1)] + 256.0 * f64::EPSILON * shift.abs();
             let floor = floors[k] * if k == 0 { 0.0 } else { sums[0] };
             let is_rough = |total: Estimate| total.error > tolerance * total.size + floor;
-            while is_rough(panels.total(k)) && panels.count() < MOST_PANELS {
+            while is_rough(panels.total(k)) && panels.count() < most {
                 panels.divide(k, &mut integrate);
             }
+            for_value = if k == 0 { panels.count() } else { for_value };
             let total = panels.total(k);
             sums[k] = if k > 0 || !is_rough(total) && total.value > 0.0 { total.value } else { f64::NAN };
         }
-        *shift + ln(scale) + ln(sums[0])
+        self.spent.in_all += panels.count();
+        (*shift + ln(scale) + ln(sums[0]), for_value)
     }
 
     /// Adds the loaded nodes to the sums. One where the integrand overflows is too far out to matter.

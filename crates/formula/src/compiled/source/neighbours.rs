@@ -10,7 +10,7 @@ use numerics::math::{exp, ln, ln_1p};
 
 use super::{
     Side,
-    integrals::{Effort, Integrals},
+    integrals::{Effort, Integrals, Spent},
     panels::{AtNodes, CLENSHAW_CURTIS, Estimate, NODES, SUM},
     table::Table,
 };
@@ -18,6 +18,8 @@ use super::{
 /// The bounds on a gap's error, as a share of the tail and of a derivative. Where the density is smooth, the true
 /// error is thousands of times smaller.
 const TOLERANCES: [f64; 2] = [1e-9, 1e-7];
+/// The panels that rows with the same arguments may take in all. It is enough for several jumps in the density.
+const BUDGET: usize = 1200;
 
 #[derive(Clone)]
 pub(super) struct Neighbours {
@@ -69,6 +71,7 @@ impl Neighbours {
         self.points.extend(ties.clone().map(|tie| tie[0]));
         self.integrate_gaps(operands, outputs.width());
 
+        self.integrals.spent = Spent::default();
         let mut start = 0;
         while start < self.points.len() {
             let end = self.chain(start, operands, outputs)?;
@@ -147,16 +150,18 @@ impl Neighbours {
                 [true, true] => {}
                 // The value must not depend on whether derivatives are wanted, so it stays.
                 [true, false] => {
-                    _ = self.integrals.bounded_tail(
-                        self.side,
-                        operands.row(row),
-                        Effort::Bounded,
-                        &mut outputs.row_mut(row)[1..],
-                    );
+                    _ = self.tail(operands.row(row), Effort::Bounded, &mut outputs.row_mut(row)[1..])
                 }
             }
         }
         Ok(self.points.len())
+    }
+
+    /// Returns ln P, and writes its derivatives, which are unknown once the budget has been spent.
+    fn tail(&mut self, operands: &[f64], effort: Effort, out: &mut [f64]) -> f64 {
+        out.fill(f64::NAN);
+        let wanted = if self.integrals.spent.in_all > 2 * BUDGET { 0 } else { out.len() };
+        self.integrals.bounded_tail(self.side, operands, effort, &mut out[..wanted])
     }
 
     fn alone(
@@ -167,8 +172,8 @@ impl Neighbours {
         effort: Effort,
     ) -> Result<(), Unknown> {
         let out = outputs.row_mut(row);
-        out[0] = self.integrals.bounded_tail(self.side, operands.row(row), effort, &mut out[1..]);
-        if out[0].is_nan() { Err(Unknown) } else { Ok(()) }
+        out[0] = self.tail(operands.row(row), effort, &mut out[1..]);
+        if out[0].is_nan() || self.integrals.spent.on_values > BUDGET { Err(Unknown) } else { Ok(()) }
     }
 
     /// Computes a row again with the finest rule, to find a narrow peak far from its point.
