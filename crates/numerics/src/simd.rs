@@ -133,6 +133,15 @@ fn portable<R>(kernel: impl FnOnce() -> R) -> R {
     kernel()
 }
 
+/// Where the instruction is not enabled, `mul_add` calls the C library's `fma`, and MinGW's rounds twice. The linker
+/// takes this one in its place.
+#[cfg(all(windows, target_env = "gnu"))]
+// SAFETY: it has the signature and the meaning of the C function that it replaces.
+#[unsafe(no_mangle)]
+extern "C" fn fma(x: f64, y: f64, z: f64) -> f64 {
+    libm::fma(x, y, z)
+}
+
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2,fma,bmi1,bmi2,lzcnt,popcnt")]
 fn avx2<R>(kernel: impl FnOnce() -> R) -> R {

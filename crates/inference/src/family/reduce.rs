@@ -5,7 +5,7 @@
 //! vectors are explicit.
 
 use fearless_simd::{Level, dispatch, f64x8, mask64x8, prelude::*};
-use numerics::simd::{self, LANES};
+use numerics::simd::LANES;
 
 use super::lanes::{GROUP, Group, short_row};
 
@@ -25,12 +25,12 @@ pub(super) fn reduce_each<R: Reduction<K>, const K: usize>(values: &[f64], rows:
     groups
 }
 
-/// The best instruction set within that of [`simd::level`].
+/// The best instruction set within that of [`numerics::simd::level`].
 fn level() -> Level {
     #[cfg(target_arch = "x86_64")]
-    match simd::level() {
-        simd::Level::Portable => return Level::baseline(),
-        simd::Level::Avx2 => return Level::new().as_avx2().map_or(Level::baseline(), Level::Avx2),
+    match numerics::simd::level() {
+        numerics::simd::Level::Portable => return Level::baseline(),
+        numerics::simd::Level::Avx2 => return Level::new().as_avx2().map_or(Level::baseline(), Level::Avx2),
         _ => {}
     }
     Level::new()

@@ -8,7 +8,7 @@ mod portable;
 
 use std::fmt;
 
-use numerics::simd::{self, Level};
+use numerics::simd;
 use rand_core::SeedableRng;
 
 use crate::buffer::{BATCH_BYTES, Batch, Batches, Buffered, buffered_rng};
@@ -126,14 +126,14 @@ impl Batches for Blocks {
 fn kernel(first: &State, out: &mut [Batch]) {
     match simd::level() {
         #[cfg(target_arch = "x86_64")]
-        Level::Avx512 => {
+        simd::Level::Avx512 => {
             let (pairs, odd) = out.as_chunks_mut();
             // SAFETY: `level` never names an instruction set that the processor lacks.
             unsafe { avx512::generate(first, pairs, odd.first_mut()) }
         }
         // SAFETY: likewise.
         #[cfg(target_arch = "x86_64")]
-        Level::Avx2 => unsafe { avx2::generate(first, out) },
+        simd::Level::Avx2 => unsafe { avx2::generate(first, out) },
         _ => portable::generate(first, out),
     }
 }
