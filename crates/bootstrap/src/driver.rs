@@ -43,7 +43,7 @@ impl Replicates {
         if self.values.try_reserve_exact(length.saturating_sub(self.values.len())).is_ok() {
             self.values.resize(length, 0.0);
         } else {
-            self.fail(Failure::InvalidParameters);
+            self.fail(Failure::OutOfMemory);
         }
     }
 

@@ -50,7 +50,7 @@ pub use error::Error;
 use error::Result;
 pub use functions::signatures;
 pub use host::{ArgumentKind, HostArguments, HostBody, HostCall, HostInput};
-pub use program::{MAX_VALUES, Program, Statistic};
+pub use program::{MAX_VALUES, Program, Statistic, nearly_whole};
 pub use scope::{Binding, Scope};
 pub use syntax::{
     Argument, BinaryOp, Call, Comparison, Expr, ExprKind, MAX_DEPTH, MAX_LENGTH, MAX_NESTING, Span, UnaryOp,

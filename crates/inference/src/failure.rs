@@ -59,6 +59,9 @@ failures! {
     UnequalLengths, "unequal-lengths", "values that must be paired differ in length";
     NotMixed, "not-mixed", "the Markov chains did not mix, and the posterior may be improper";
     Interrupted, "interrupted", "the caller stopped the work, so nothing is known of this sample";
+    TooManyValues, "too-many-values", "a formula passes its limit of 10 million values in a vector, or 100 million in a list";
+    OverLimit, "over-limit", "a function's limit is passed: 5,000 values in the Shapiro–Wilk test, 50,000 in Kendall's tau, 10,000 cells in a table of counts, or 1,000 coefficients in a filter";
+    OutOfMemory, "out-of-memory", "there is not enough memory for so many resamples";
 }
 
 impl Failure {

@@ -7,7 +7,7 @@ use variates::Univariate;
 
 use super::{Function, Site};
 use crate::Result;
-use crate::program::{Law, LawCode, Length, Value, common_length, count};
+use crate::program::{Law, LawCode, Length, Value, as_value_of, common_length, count};
 
 pub(super) const FUNCTIONS: &[Function] = &[
     ("pdf(distribution, x)", |site| at_x(site, |law, x| Ok(law.pdf(x)))),
@@ -36,7 +36,7 @@ fn upper_quantile(site: &mut Site) -> Result<Value> {
 
 fn at_x(site: &mut Site, method: Method) -> Result<Value> {
     let (code, x) = (site.leading_law("x")?, site.value("x")?);
-    apply(site, code, x, method)
+    apply(site, code, x, move |law, x| method(law, as_value_of(law, x)))
 }
 
 /// Applies `method` to the distribution and the `x` of each row.

@@ -4,7 +4,7 @@ use numerics::{math, special, vector};
 
 use super::{Function, Site};
 use crate::Result;
-use crate::program::{Value, common_length};
+use crate::program::{Value, common_length, nearly_whole};
 
 pub(super) const FUNCTIONS: &[Function] = &[
     ("abs(x)", |site| inlined(site, f64::abs)),
@@ -47,8 +47,8 @@ pub(super) const FUNCTIONS: &[Function] = &[
     ("lbeta(a, b)", |site| zip(site, ["a", "b"], special::ln_beta)),
     ("factorial(x)", |site| map(site, "x", |x| gamma(x + 1.0))),
     ("lfactorial(x)", |site| map(site, "x", |x| special::ln_gamma(x + 1.0))),
-    ("choose(n, k)", |site| zip(site, ["n", "k"], choose)),
-    ("lchoose(n, k)", |site| zip(site, ["n", "k"], ln_choose)),
+    ("choose(n, k)", |site| zip(site, ["n", "k"], |n, k| choose(nearly_whole(n), nearly_whole(k)))),
+    ("lchoose(n, k)", |site| zip(site, ["n", "k"], |n, k| ln_choose(nearly_whole(n), nearly_whole(k)))),
     ("erf(x)", |site| map(site, "x", special::erf)),
     ("erfc(x)", |site| map(site, "x", special::erfc)),
     ("ifelse(test, yes, no)", ifelse),

@@ -159,7 +159,7 @@ fn independence(site: &mut Site, x: Value) -> Result<Value> {
         levels(x, &mut rows)?;
         levels(y, &mut columns)?;
         if rows.len() * columns.len() > MOST_CELLS {
-            return Err(Failure::NotAvailable);
+            return Err(Failure::OverLimit);
         }
         table.clear();
         table.resize(rows.len() * columns.len(), 0.0);

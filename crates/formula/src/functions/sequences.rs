@@ -34,7 +34,7 @@ pub(super) fn join(builder: &mut Builder, values: Vec<Value>) -> Value {
     let (logical, parts) = (values.iter().all(|value| value.logical), values.clone());
     let joined = builder.emit(&values, length, move |frame, out| {
         if parts.iter().map(|&part| frame.inputs.get(part).len()).sum::<usize>() > MOST_JOINED {
-            return Err(Failure::InvalidParameters);
+            return Err(Failure::TooManyValues);
         }
         for &part in &parts {
             match frame.inputs.get(part) {

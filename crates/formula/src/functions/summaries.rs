@@ -276,7 +276,7 @@ const MOST_FOR_KENDALL: usize = 50_000;
 /// Kendall's τ_b, which allows for ties.
 fn kendall(x: &[f64], y: &[f64]) -> Result<f64, Failure> {
     if x.len() > MOST_FOR_KENDALL {
-        return Err(Failure::NotAvailable);
+        return Err(Failure::OverLimit);
     }
     let order = |a: f64, b: f64| i64::from(a > b) - i64::from(a < b);
     let (mut agreement, mut x_untied, mut y_untied) = (0, 0, 0);

@@ -182,7 +182,7 @@ fn autoregress(site: &mut Site) -> Result<Value> {
     Ok(site.builder.emit(&[x, coefficients], x.length, move |frame, out| {
         let coefficients = frame.inputs.defined(coefficients)?;
         if coefficients.len() > MOST_LAGS {
-            return Err(Failure::InvalidParameters);
+            return Err(Failure::OverLimit);
         }
         for &x in frame.inputs.get(x) {
             out.push(out.iter().rev().zip(coefficients).fold(x, |sum, (past, weight)| sum + weight * past));

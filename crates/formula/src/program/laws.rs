@@ -6,7 +6,7 @@ use inference::Failure;
 use variates::{Discrete, Family, Mixture, Truncated, Univariate};
 
 use super::machine::{Inputs, has_nan};
-use super::{Builder, Length, Value, common_length};
+use super::{Builder, Length, Value, as_value_of, common_length, nearly_whole};
 use crate::{Distribution, Error, Expr, ExprKind, Result, UserFamily};
 
 pub(crate) type Law = Arc<dyn Univariate>;
@@ -165,8 +165,9 @@ impl LawCode {
                 share(Mixture::new(&weights.to_vec(inputs, row), laws.collect::<Result<Vec<_>, _>>()?))
             }
             Form::Truncated(inner, limits) => {
-                let [lower, upper] = limits.map(|limit| inputs.at(limit, row));
-                share(Truncated::new(inner.build(inputs, row)?, lower, upper))
+                let law = inner.build(inputs, row)?;
+                let [lower, upper] = limits.map(|limit| as_value_of(&*law, inputs.at(limit, row)));
+                share(Truncated::new(law, lower, upper))
             }
         }
     }
@@ -220,7 +221,14 @@ impl Parts<'_, '_> {
     fn form(&mut self, distribution: &Distribution) -> Result<Form> {
         Ok(match distribution {
             Distribution::Family { family, arguments } => {
-                self.arguments(arguments)?;
+                for (argument, parameter) in arguments.iter().zip(family.parameters()) {
+                    let value = self.builder.compile(argument)?;
+                    self.by_row.push(if parameter.whole {
+                        self.builder.map(value, nearly_whole)
+                    } else {
+                        value
+                    });
+                }
                 Form::Family(*family)
             }
             Distribution::User { family, arguments } => {

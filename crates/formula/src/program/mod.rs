@@ -174,12 +174,40 @@ pub(crate) fn refuse_pooled_extremes(expr: &Expr, scope: &Scope) -> Result<()> {
     }
 }
 
+/// The whole number that `x` misses by no more than R's tolerance of 10⁻⁷, or else `x`.
+///
+/// Wherever a formula needs a count, it takes this.
+///
+/// ```
+/// assert_eq!((100.0 * 0.29, formula::nearly_whole(100.0 * 0.29)), (28.999999999999996, 29.0));
+/// assert_eq!(formula::nearly_whole(28.999), 28.999);
+/// ```
+pub fn nearly_whole(x: f64) -> f64 {
+    let whole = x.round();
+    // Adding 0 turns −0 into 0.
+    if (x - whole).abs() <= WHOLE_TOLERANCE { whole + 0.0 } else { x }
+}
+
+/// How far from a whole number a count may be.
+pub(crate) const WHOLE_TOLERANCE: f64 = 1e-7;
+
+/// `x` as a value of `law`: the nearest whole number, if it is nearly that and only that has a mass.
+pub(crate) fn as_value_of(law: &dyn Univariate, x: f64) -> f64 {
+    let whole = nearly_whole(x);
+    if whole != x && law.is_discrete() && law.pdf(x) == 0.0 && law.ln_pdf(whole) > f64::NEG_INFINITY {
+        whole
+    } else {
+        x
+    }
+}
+
 /// A number as a count of values to make.
 pub(crate) fn count(number: f64) -> Result<usize, Failure> {
-    // As in R, 0.29 * 100 counts as 29.
-    let whole = number.round();
-    let valid = (number - whole).abs() < 1e-7 && (0.0..=MAX_VALUES as f64).contains(&whole);
-    if valid { Ok(whole as usize) } else { Err(Failure::InvalidParameters) }
+    match nearly_whole(number) {
+        whole if whole > MAX_VALUES as f64 => Err(Failure::TooManyValues),
+        whole if whole >= 0.0 && whole.fract() == 0.0 => Ok(whole as usize),
+        _ => Err(Failure::InvalidParameters),
+    }
 }
 
 pub(crate) fn require_number(value: Value, expr: &Expr) -> Result<()> {

@@ -135,6 +135,7 @@ pub(super) fn index(builder: &mut Builder, vector: &Expr, index: &Expr) -> Resul
         common_length(&[x, i], index)?;
         return Ok(select(builder, x, i).with_logical(x.logical));
     }
+    let i = builder.map(i, super::nearly_whole);
     let known = builder.constant_values(i).unwrap_or_default();
     let omits = known.first().is_some_and(|&first| first < 0.0);
     let most = if let Length::Known(length) = x.length { length as f64 } else { f64::INFINITY };

@@ -2,6 +2,7 @@
 
 mod against_r;
 mod compiled;
+mod counts;
 mod draws;
 mod estimator;
 mod manual;

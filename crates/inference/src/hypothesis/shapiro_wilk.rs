@@ -41,11 +41,11 @@ impl ShapiroWilk {
         Self::default()
     }
 
-    /// The statistic W and its p-value. More than 5,000 values give [`Failure::NotAvailable`].
+    /// The statistic W and its p-value. More than 5,000 values give [`Failure::OverLimit`].
     pub fn test(&mut self, x: &[f64]) -> Result<Test, Failure> {
         check(x, 3)?;
         if x.len() > MOST_ROWS {
-            return Err(Failure::NotAvailable);
+            return Err(Failure::OverLimit);
         }
         sort_into(x, &mut self.sorted);
         let (middle, range) = (self.sorted[x.len() / 2], self.sorted[x.len() - 1] - self.sorted[0]);

@@ -23,6 +23,11 @@ impl CustomFamily {
     /// If a parameter is out of range, the density is negative, its integral is not within 10⁻⁶ of 1, or the
     /// quantile or distribution function disagrees with it. The message gives the figure that was found.
     pub fn check(&self, theta: &[f64]) -> Result<()> {
+        self.check_member(theta, false)
+    }
+
+    /// Where it `may_be_cured`, a distribution function may stop short of 1.
+    fn check_member(&self, theta: &[f64], may_be_cured: bool) -> Result<()> {
         let member =
             Member::new(self, theta).map_err(|(part, message)| self.fault(part, &[], message, None))?;
         let form = self.0.definition.form;
@@ -34,23 +39,30 @@ impl CustomFamily {
             Table::Continuous(table) => (table.mass(), TOLERANCE + table.u_error()),
             Table::Discrete(table) => (table.total, TOLERANCE),
         };
-        if (total - 1.0).abs() > tolerance.min(0.01) {
+        let is_short = total < 1.0 - tolerance.min(0.01);
+        let is_cured = may_be_cured && form == Form::Cdf && is_short;
+        if !is_cured && (total - 1.0).abs() > tolerance.min(0.01) {
             let found = figure(total);
             let message = match form {
                 Form::Mass => format!("the masses must sum to 1, but sum to {found}"),
                 Form::Cdf => format!("the distribution function must rise by 1, but rises by {found}"),
                 _ => format!("the density must integrate to 1, but integrates to {found}"),
             };
-            return Err(self.fault(
-                Part::Formula,
-                theta,
-                message,
-                Some("check its constant factor and its support"),
-            ));
+            let help = match (is_short, form == Form::Cdf, may_be_cured) {
+                (true, true, _) => {
+                    "check its constant factor and its support; a cure fraction is allowed only in a model with `censored`"
+                }
+                (true, false, true) => {
+                    "check its constant factor and its support; for a cure fraction, give the `cdf`"
+                }
+                _ => "check its constant factor and its support",
+            };
+            return Err(self.fault(Part::Formula, theta, message, Some(help)));
         }
         if form == Form::Cdf {
             let x = table.quantile(Side::Lower, 0.5);
-            let (found, expected) = (member.cdf(x), table.tail(Side::Lower, x));
+            let found = member.cdf(x);
+            let expected = table.tail(Side::Lower, x) * if is_cured { total } else { 1.0 };
             if found.is_nan() || (found - expected).abs() > tolerance {
                 let message = format!(
                     "the distribution function must rise from 0 to 1, but is off by a constant: at x = {} it \
@@ -61,7 +73,7 @@ impl CustomFamily {
                 return Err(self.fault(Part::Formula, theta, message, None));
             }
         }
-        PROBES.into_iter().filter(|_| self.has_quantile()).try_for_each(|u| {
+        PROBES.into_iter().filter(|_| self.has_quantile() && !is_cured).try_for_each(|u| {
             let x = member.quantile(u);
             let (below, above) = match self.is_discrete() {
                 true if x.fract() != 0.0 => (f64::NAN, f64::NAN),
@@ -92,6 +104,21 @@ impl CustomFamily {
     /// The first that fails, with the name of its family. Mistakes in `expr` itself are left to whatever
     /// compiles it.
     pub fn check_uses(expr: &Expr, scope: &Scope) -> Result<()> {
+        Self::check_calls(expr, scope, false)
+    }
+
+    /// As [`check_uses`](Self::check_uses), for the `law` of a model with right-censoring.
+    ///
+    /// If that is a family given by its distribution function, the function may rise to less than 1. The rest is a
+    /// cure fraction: the share who never have the event, and so are always censored.
+    ///
+    /// # Errors
+    /// As for `check_uses`.
+    pub fn check_censored_uses(law: &Expr, scope: &Scope) -> Result<()> {
+        Self::check_calls(law, scope, true)
+    }
+
+    fn check_calls(expr: &Expr, scope: &Scope, is_censored: bool) -> Result<()> {
         let Ok(expr) = scope.expand(expr) else { return Ok(()) };
         let mut calls = Vec::new();
         expr.visit(&mut |part| calls.extend(scope.is_distribution(part).then_some(part)));
@@ -107,7 +134,8 @@ impl CustomFamily {
                         (false, false) => distance,
                     })
                 };
-                family.check(&arguments.iter().zip(family.bounds()).map(value).collect::<Vec<_>>())
+                let theta: Vec<f64> = arguments.iter().zip(family.bounds()).map(value).collect();
+                family.check_member(&theta, is_censored && std::ptr::eq(call, &expr))
             };
             let Err(error) = attempt(2.0) else { continue };
             let is_certain = arguments.iter().all(|argument| scope.number(argument).is_ok());

@@ -284,6 +284,11 @@ impl ModelFormula {
         self.0.source.is_discrete()
     }
 
+    /// Whether it is a built-in family as it stands, which is fitted by that family's own code.
+    pub fn is_built_in(&self) -> bool {
+        self.0.plain.is_some() && self.0.response.is_some()
+    }
+
     /// Whether some rows may be right-censored.
     pub fn is_censored(&self) -> bool {
         self.0.censored

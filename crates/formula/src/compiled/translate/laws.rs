@@ -6,13 +6,39 @@ use super::{Translator, zip};
 use crate::{
     Call, CustomFamily, Distribution, Error, Expr, Result,
     compiled::{
-        graph::Term,
+        graph::{Binary, Term, Unary},
         source::{Side, Source},
     },
+    program::{WHOLE_TOLERANCE, nearly_whole},
 };
 
 /// Constant probabilities may miss a sum of 1 by this much.
 const SUM_TOLERANCE: f64 = 1e-8;
+
+/// Whether the values of `source` are whole numbers, and not any that a `Discrete` may list.
+fn has_counts(source: &Source) -> bool {
+    match source {
+        Source::Discrete(_) => false,
+        Source::Mixture(parts) => parts.iter().all(has_counts),
+        Source::Truncated(inner) => has_counts(inner),
+        _ => source.is_discrete(),
+    }
+}
+
+/// [`nearly_whole`] of a term. One that moves with the parameters is left smooth.
+fn as_count(term: Term<'_>) -> Term<'_> {
+    match term.number() {
+        Some(number) => nearly_whole(number).into(),
+        None if term.stage().parameters => term,
+        None => {
+            let whole = term.unary(Unary::Round);
+            (term - whole)
+                .unary(Unary::Abs)
+                .binary(Binary::LessEqual, WHOLE_TOLERANCE.into())
+                .select(whole, term)
+        }
+    }
+}
 
 impl<'g> Translator<'_, 'g> {
     /// The distribution that `expr` calls, and its arguments.
@@ -41,7 +67,9 @@ impl<'g> Translator<'_, 'g> {
         let first = out.len();
         let source = match distribution {
             Distribution::Family { family, arguments } => {
-                out.extend(self.all(arguments)?);
+                for (terms, parameter) in self.all(arguments)?.into_iter().zip(family.parameters()) {
+                    out.push(if parameter.whole { terms.into_iter().map(as_count).collect() } else { terms });
+                }
                 let guess = |(terms, argument): (&Vec<Term>, &variates::Argument)| {
                     terms[0].number().unwrap_or(argument.upper.min(1.0))
                 };
@@ -79,7 +107,10 @@ impl<'g> Translator<'_, 'g> {
             }
             Distribution::Truncated { distribution, lower, upper } => {
                 let inner = self.source(distribution, expr, out)?;
-                out.extend(self.all([lower, upper])?);
+                let limit = |term| if has_counts(&inner) { as_count(term) } else { term };
+                out.extend(
+                    self.all([lower, upper])?.into_iter().map(|terms| terms.into_iter().map(limit).collect()),
+                );
                 Source::Truncated(Box::new(inner))
             }
         };
@@ -126,6 +157,8 @@ impl<'g> Translator<'_, 'g> {
         let graph = self.graph;
         let term = |operands: &[Term<'g>]| {
             let (x, arguments) = (operands[0], &operands[1..]);
+            let is_at_count = parameters.last() == Some(&"x") && has_counts(&source);
+            let x = if is_at_count { as_count(x) } else { x };
             let value = match name {
                 "pdf" => source.ln_density(graph, x, arguments).exp(),
                 "logpdf" => source.ln_density(graph, x, arguments),
