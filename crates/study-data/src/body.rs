@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::{
-    Error, Separator,
+    Error, Options, Separator,
     cell::Row,
     error::rows,
     header::Heading,
@@ -46,6 +46,7 @@ impl Body {
         source: &Source,
         file: &str,
         heading: &Heading,
+        options: &Options,
         notes: &mut Vec<String>,
     ) -> Result<Self, Error> {
         let mut survey = Survey::default();
@@ -67,7 +68,7 @@ impl Body {
         totals.retain(|&row| row <= body.last);
         totals.extend(last_is_suspect.then_some(body.last));
         // A spreadsheet saves an empty cell of a lone column as a blank row.
-        blank.retain(|_| heading.names.len() > 1);
+        blank.retain(|&row| heading.names.len() > 1 || options.skips(row));
         for (found, before, after) in [
             (&asides, "skipped", ": a comment, or the header again"),
             (&footer, "skipped", " below the data: totals or notes"),
@@ -82,6 +83,11 @@ impl Body {
         body.skipped = [blank, asides].concat();
         body.skipped.sort_unstable();
         Ok(body)
+    }
+
+    /// Whether the row with this number is one of data.
+    pub(crate) fn has(&self, row: u32) -> bool {
+        (self.first..=self.last).contains(&row) && self.skipped.binary_search(&row).is_err()
     }
 
     /// Gives `visit` each row of data, for as long as it returns true.

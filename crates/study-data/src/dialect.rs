@@ -20,11 +20,32 @@ const CANDIDATES: [Separator; 5] = [
 /// Takes the separator from the options, else from Excel's `sep=` line, else from the first rows.
 pub(crate) fn detect(mut text: String, file: &str, options: &Options) -> Result<Delimited, Error> {
     let declared = take_declaration(&mut text);
+    if !options.skip.is_empty() {
+        text = without_skipped(&text, options);
+    }
+
     let separator = match options.separator.or(declared) {
         Some(separator) => separator,
         None => guess(&text, file, options)?,
     };
     Ok(Delimited { text, separator })
+}
+
+/// `text` with the lines to skip left empty, so that not even a quotation mark in them counts.
+fn without_skipped(mut text: &str, options: &Options) -> String {
+    let mut kept = String::with_capacity(text.len());
+    let mut number = 1;
+    while !text.is_empty() {
+        let (line, rest) = text.split_at(text.find(['\r', '\n']).unwrap_or(text.len()));
+        if !options.skips(number) {
+            kept += line;
+        }
+        kept.push('\n');
+
+        text = ["\r\r\n", "\r\n", "\r", "\n"].iter().find_map(|end| rest.strip_prefix(end)).unwrap_or(rest);
+        number += 1;
+    }
+    kept
 }
 
 /// Empties a first line such as `sep=;`, and returns its separator.
@@ -110,7 +131,8 @@ fn guess(text: &str, file: &str, options: &Options) -> Result<Separator, Error> 
 fn has_columns_of_words(split: &Trial<'_>) -> bool {
     let width = commonest(split.data().map(|row| row.cells.len()));
     let named = split.rows.iter().any(|row| !row.has_number() && row.cells.len() > 1);
-    let ends_in_number = split.data().all(|row| row.cells.last().is_some_and(|cell| !cell.is_word()));
+    let mut usual = split.data().filter(|row| Some(row.cells.len()) == width);
+    let ends_in_number = usual.all(|row| row.cells.last().is_some_and(|cell| !cell.is_word()));
     width.is_some() && (named || ends_in_number)
 }
 

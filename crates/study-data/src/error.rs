@@ -42,7 +42,7 @@ pub enum Error {
     AmbiguousSeparator { file: String, row: u32, text: String, separator: &'static str },
     /// A row's cells cannot be matched to the columns.
     #[error(
-        "{file}, row {row}: there are {found} cells for {expected} columns; {advice}, or set `separator` or `header`"
+        "{file}, row {row}: there are {found} cells for {expected} columns; {advice}, or set `separator`, `header` or `skip`"
     )]
     Ragged { file: String, row: u32, found: usize, expected: usize, advice: &'static str },
     /// No column has this name. `suggestion` is the nearest name, which `help` includes.
@@ -56,6 +56,9 @@ pub enum Error {
     /// A cell of a column of numbers is something else.
     #[error("{file}, row {row}, column {}: {} {problem}", quote(.column), quote(.text))]
     NotANumber { file: String, row: u32, column: String, text: String, problem: String },
+    /// A column holds neither numbers nor labels, is damaged, or has formulas that were never calculated.
+    #[error("{file}, column {}: {reason}", quote(.column))]
+    UnusableColumn { file: String, column: String, reason: String },
     /// A mark could be the decimal one or separate thousands.
     #[error(
         "{file}, row {row}, column {}: the mark in {} could be decimal or separate thousands; set \

@@ -12,6 +12,9 @@ const UNITS: [&str; 24] = [
     "days", "months", "years", "dias", "anos", "giorni", "anni",
 ];
 
+/// The most rows of units or codes below a header. More would sooner be data with words for numbers.
+const MOST_UNIT_ROWS: usize = 4;
+
 /// The columns' names, and where the data start.
 #[derive(Clone, Debug)]
 pub(crate) struct Heading {
@@ -19,8 +22,8 @@ pub(crate) struct Heading {
     pub(crate) names: Vec<String>,
     /// The header's row.
     pub(crate) row: Option<u32>,
-    /// A row of units below it.
-    pub(crate) units: Option<u32>,
+    /// The rows of units or codes below it.
+    pub(crate) units: Vec<u32>,
     /// The first row that may hold data.
     pub(crate) start: u32,
     /// Whether each column holds mostly numbers.
@@ -64,33 +67,80 @@ impl Heading {
             Some(Header::Absent) => None,
             Some(Header::Row(_)) => Some(0),
             Some(Header::Present) => choose(sample, &contents).or(Some(0)),
-            None => choose(sample, &contents),
+            None => choose(sample, &contents).filter(|&i| !is_title_above_numbers(&sample[i..], separator)),
         };
         let Some(place) = place else {
-            let first = data.first().copied().filter(|_| given.is_none()).unwrap_or(&sample[0]);
+            let first = given.map_or_else(|| first_of_numbers(sample, &contents), |_| &sample[0]);
             let used = sample.iter().filter(|row| row.number >= first.number).map(Row::used).max();
             let width = usual.into_iter().chain(used).min().unwrap_or(1);
-            let (names, start) = (vec![String::new(); width], first.number);
-            return Self { names, row: None, units: None, start, numeric, row_names: false };
+            let names = vec![String::new(); width];
+            return Self {
+                names,
+                row: None,
+                units: Vec::new(),
+                start: first.number,
+                numeric,
+                row_names: false,
+            };
         };
 
-        let (header, below) = (&sample[place], &sample[place + 1..]);
-        let units = below.first().filter(|row| below.len() > 1 && is_units(row, contents[place + 1]));
+        let header = &sample[place];
+        let candidates = (place + 1..sample.len() - 1).take(MOST_UNIT_ROWS);
+        let units: Vec<u32> = candidates
+            .take_while(|&i| is_units(&sample[i], contents[i], i > place + 1))
+            .map(|i| sample[i].number)
+            .collect();
+        let below = &sample[place + 1 + units.len()..];
+
         let mut names = names_in(header, separator);
         let row_names = separator.is_some_and(|separator| has_row_names(names.len(), below, separator));
         if row_names {
             names.insert(0, String::new());
         }
-        let start = units.unwrap_or(header).number + 1;
-        Self {
-            names,
-            row: Some(header.number),
-            units: units.map(|row| row.number),
-            start,
-            numeric,
-            row_names,
+        let start = units.last().unwrap_or(&header.number) + 1;
+        Self { names, row: Some(header.number), units, start, numeric, row_names }
+    }
+}
+
+/// Whether the first of `rows`, the likeliest header, cannot name the columns below it and reads as a title.
+fn is_title_above_numbers(rows: &[Row<'_>], separator: Option<Separator>) -> bool {
+    let (header, below) = (&rows[0], &rows[1..]);
+    let data = || below.iter().filter(|row| looks_like_data(row));
+    let Some(columns) = commonest(data().map(Row::used)) else { return false };
+    let names = names_in(header, separator).len();
+    let is_all_numbers =
+        || data().filter(|row| row.used() == columns).all(|row| !row.filled().any(Cell::is_word));
+
+    match separator {
+        // A header that is one cell short has R's row names below it, or else a cell too many.
+        Some(separator) if has_row_names(names, below, separator) && !header.has_number() => false,
+        Some(Separator::Whitespace) => {
+            names != columns && (names == 1 || names.abs_diff(columns) > 1 || header.has_number())
+        }
+        // Decimal commas with no quotation marks give up to twice as many cells as there are names.
+        Some(_) if names < columns => {
+            let has_points = data().any(|row| row.filled().any(|cell| cell.shown().contains('.')));
+            2 * names < columns || header.has_number() || names == 1 && has_points
+        }
+        // A spreadsheet has no short rows, and may have notes beside a column that has a name.
+        _ => {
+            2 * header.used() < columns && is_all_numbers() || header.used() < columns && header.has_number()
         }
     }
+}
+
+/// The first row of data in a file with no header. Above it may be titles, and some of those have numbers.
+fn first_of_numbers<'a, 'b>(sample: &'a [Row<'b>], contents: &[Contents]) -> &'a Row<'b> {
+    let data = || (0..sample.len()).filter(|&i| looks_like_data(&sample[i]));
+    let Some(columns) = commonest(data().map(|i| sample[i].used())) else { return &sample[0] };
+
+    // A short row at the very top is data with its last values missing, unless it is far too short.
+    let has_title = contents[0].words > 0 || !looks_like_data(&sample[0]);
+    let is_title = |i: usize| {
+        let used = sample[i].used();
+        used != columns && contents[i].words > 0 || 2 * used <= columns && has_title
+    };
+    data().find(|&i| !is_title(i)).map_or(&sample[0], |i| &sample[i])
 }
 
 /// Which columns hold more numbers than words, from the first number in each.
@@ -165,14 +215,29 @@ fn has_units(row: &Row<'_>) -> bool {
     })
 }
 
-/// Whether the row under the header describes the columns. One word alone may be a mistyped value.
-fn is_units(row: &Row<'_>, contents: Contents) -> bool {
-    let starts_as_number =
-        |cell: Cell<'_>| cell.shown().starts_with(|c: char| c.is_ascii_digit() || c == '#');
+/// Whether a row under the header describes the columns. One word alone may be a mistyped value, unless it `follows`
+/// another such row.
+fn is_units(row: &Row<'_>, contents: Contents, follows: bool) -> bool {
+    let may_be_value = |cell: Cell<'_>| {
+        let text = cell.shown();
+        text.starts_with(|c: char| c.is_ascii_digit() || c == '#') && !is_code(&text)
+    };
     let lone_word = contents.words == 1 && row.filled().filter(|cell| cell.is_word()).count() == 1;
+    let all_codes = row.filled().count() > 1 && row.filled().all(|cell| is_code(&cell.shown()));
+
     contents.numbers == 0
-        && !row.filled().any(starts_as_number)
-        && (contents.words > 1 || lone_word && has_units(row))
+        && !row.filled().any(may_be_value)
+        && (contents.words > 1
+            || contents.words == 1
+                && (follows || all_codes || has_units(row) && (lone_word || !row.has_number())))
+}
+
+/// Whether `text` is a unit or a code although it starts with a digit: `1/s`, `10^3/L`, or a column's width and type
+/// as in the `14n` of the US Geological Survey.
+fn is_code(text: &str) -> bool {
+    let rest = text.trim_start_matches(|c: char| c.is_ascii_digit());
+    let is_reciprocal = text.strip_prefix("1/").is_some_and(|unit| unit.starts_with(char::is_alphabetic));
+    is_reciprocal || text.starts_with("10^") || rest.len() < text.len() && ["s", "d", "n"].contains(&rest)
 }
 
 /// The names in `header`, each on one line, without the `#` that NumPy puts before them.

@@ -75,7 +75,7 @@ pub fn read(bytes: Vec<u8>, name: &str, options: &Options) -> Result<Table, Erro
     }
     let mut notes = Vec::new();
     let source = if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-        Source::Sheet(workbook::read(&bytes, name, options.sheet.as_deref(), &mut notes)?)
+        Source::Sheet(workbook::read(&bytes, name, options, &mut notes)?)
     } else {
         let text = encoding::decode(bytes, name, options.encoding.as_deref(), &mut notes)?;
         Source::Text(dialect::detect(text, name, options)?)

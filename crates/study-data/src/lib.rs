@@ -25,6 +25,7 @@ mod delimited;
 mod dialect;
 mod encoding;
 mod error;
+mod formulas;
 mod header;
 mod input;
 mod names;

@@ -1,5 +1,7 @@
 //! What a user can settle about a file.
 
+use std::ops::RangeInclusive;
+
 use crate::Error;
 
 /// How to read a file. What is left unset is found from the file itself.
@@ -26,6 +28,8 @@ pub struct Options {
     pub header: Option<Header>,
     /// What else marks a missing value, such as `-999`.
     pub missing: Vec<String>,
+    /// Rows to pass over, counting from 1. The other rows keep their numbers.
+    pub skip: Vec<RangeInclusive<u32>>,
 }
 
 /// What stands between the cells of a row.
@@ -95,9 +99,10 @@ fn missing_marks(text: &str) -> Vec<String> {
 
 impl Options {
     /// The keys that [`set`](Self::set) takes.
-    pub const KEYS: [&str; 6] = ["sheet", "separator", "decimal", "encoding", "header", "missing"];
+    pub const KEYS: [&str; 7] = ["sheet", "separator", "decimal", "encoding", "header", "missing", "skip"];
 
-    /// Sets one option from text, as a command line or a scenario gives it. Each `missing` adds its marks.
+    /// Sets one option from text, as a command line or a scenario gives it. Each `missing` adds its marks. Each
+    /// `skip` adds rows: `3` is the first three, as in R, and `3-5` is those from the third to the fifth.
     pub fn set(&mut self, key: &str, value: &str) -> Result<(), Error> {
         let bad = |option, allowed| Error::BadOption { option, allowed, value: value.to_owned() };
         let word = value.to_lowercase();
@@ -134,8 +139,26 @@ impl Options {
                     _ => return Err(bad("header", "`true`, `false` or a row's number from 1")),
                 });
             }
+            "skip" => {
+                let allowed = "a number of rows at the top, or a range of rows such as `2-3`";
+                self.skip.push(rows_to_skip(value).ok_or_else(|| bad("skip", allowed))?);
+            }
             _ => return Err(Error::UnknownOption(key.to_owned())),
         }
         Ok(())
+    }
+
+    pub(crate) fn skips(&self, row: u32) -> bool {
+        self.skip.iter().any(|rows| rows.contains(&row))
+    }
+}
+
+fn rows_to_skip(text: &str) -> Option<RangeInclusive<u32>> {
+    let number = |text: &str| text.trim().parse::<u32>().ok();
+    match text.split_once(['-', ':']) {
+        Some((first, last)) => {
+            Some(number(first)?..=number(last)?).filter(|rows| *rows.start() > 0 && !rows.is_empty())
+        }
+        None => Some(1..=number(text)?),
     }
 }

@@ -9,6 +9,7 @@ use crate::{
     cell::Cell,
     column::Numbers,
     error::{list, quote, rows},
+    source::Source,
 };
 
 /// The rows that have a value in every chosen column.
@@ -47,6 +48,16 @@ impl Table {
         let mut selection = Selection { notes: self.notes().to_vec(), ..Selection::default() };
         let names = [numbers, groups].concat();
         let places = self.find_all(&names, &mut selection.notes)?;
+        if let Some(decoded) = self.decode(&places)? {
+            return decoded.select_with_groups(numbers, groups);
+        }
+        if let Source::Sheet(sheet) = &self.source {
+            for &place in &places {
+                let name = &self.names()[place];
+                selection.notes.extend(sheet.formulas.judge(place, &self.body, &self.file, name)?);
+            }
+        }
+
         let (of_numbers, of_groups) = places.split_at(numbers.len());
         let mut readers: Vec<Numbers<'_>> = of_numbers.iter().map(|&j| Numbers::new(self, j)).collect();
         let mut coders: Vec<Groups<'_>> = groups.iter().map(|_| Groups::default()).collect();

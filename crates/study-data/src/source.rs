@@ -42,8 +42,11 @@ impl Values {
 pub(crate) enum Source {
     Text(Delimited),
     Sheet(Sheet),
-    /// All of one length.
-    Columns(Vec<Values>),
+    /// Each with so many `rows`, or left undecoded and then as good as empty.
+    Columns {
+        rows: usize,
+        columns: Vec<Option<Values>>,
+    },
 }
 
 impl Source {
@@ -64,11 +67,17 @@ impl Source {
                 let mut rest = sheet.entries();
                 while Sheet::next(&mut rest, &mut row) && visit(&row)? {}
             }
-            Source::Columns(columns) => {
-                for index in 0..columns.first().map_or(0, Values::len) {
+            Source::Columns { rows, columns } => {
+                let decoded: Vec<(usize, &Values)> = columns
+                    .iter()
+                    .enumerate()
+                    .filter_map(|(j, values)| Some((j, values.as_ref()?)))
+                    .collect();
+                row.cells.resize(columns.len(), Cell::EMPTY);
+
+                for index in 0..*rows {
                     row.number += 1;
-                    row.cells.clear();
-                    row.cells.extend(columns.iter().map(|column| column.cell(index)));
+                    decoded.iter().for_each(|&(j, values)| row.cells[j] = values.cell(index));
                     if !visit(&row)? {
                         break;
                     }

@@ -1,6 +1,6 @@
 //! A file's columns, by name.
 
-use std::fmt;
+use std::{fmt, sync::Arc};
 
 use crate::{
     Decimal, Error, Header, Options, Separator, Values,
@@ -12,6 +12,9 @@ use crate::{
     names,
     source::Source,
 };
+
+/// Gives the column at a place, or the reason why it cannot be read.
+type Decoder = dyn Fn(usize) -> Result<Values, String> + Send + Sync;
 
 /// A file whose header and rows of data have been found. No cell is judged until its column is
 /// [selected](Self::select).
@@ -25,6 +28,7 @@ pub struct Table {
     names: Vec<String>,
     has_header: bool,
     notes: Vec<String>,
+    decoder: Option<Arc<Decoder>>,
 }
 
 impl Table {
@@ -43,22 +47,56 @@ impl Table {
         if columns.iter().any(|(_, values)| values.len() != count) {
             return Err(Error::unreadable(name, "its columns differ in length"));
         }
-        if count == 0 {
+
+        let (names, columns): (Vec<String>, Vec<Values>) = columns.into_iter().unzip();
+        Self::from_decoder(name, names, count, move |place| Ok(columns[place].clone()))
+    }
+
+    /// A table of so many `rows` whose columns are decoded only when they are [selected](Self::select), so that
+    /// the others may be of any type. `decode` gives the column at a place of `names`, or why it cannot be read.
+    pub fn from_decoder(
+        name: &str,
+        names: Vec<String>,
+        rows: usize,
+        decode: impl Fn(usize) -> Result<Values, String> + Send + Sync + 'static,
+    ) -> Result<Self, Error> {
+        if rows == 0 || names.is_empty() {
             return Err(Error::no_data(name, "it is empty"));
         }
-        let last = u32::try_from(count).map_err(|_| Error::TooLarge { file: name.to_owned() })?;
-        let (names, columns) =
-            columns.into_iter().map(|(name, values)| (trim(&name).to_owned(), values)).unzip();
+        let last = u32::try_from(rows).map_err(|_| Error::TooLarge { file: name.to_owned() })?;
+
         Ok(Self {
             file: name.to_owned(),
-            source: Source::Columns(columns),
+            source: Source::Columns { rows, columns: vec![None; names.len()] },
             decimal: None,
             missing: Vec::new(),
-            body: Body { first: 1, last, skipped: Vec::new(), count },
-            names: with_defaults(names),
+            body: Body { first: 1, last, skipped: Vec::new(), count: rows },
+            names: with_defaults(names.iter().map(|name| trim(name).to_owned()).collect()),
             has_header: true,
             notes: Vec::new(),
+            decoder: Some(Arc::new(decode)),
         })
+    }
+
+    /// The table with the columns at `places` decoded; `None` if it has no decoder.
+    pub(crate) fn decode(&self, places: &[usize]) -> Result<Option<Self>, Error> {
+        let Some(decode) = &self.decoder else { return Ok(None) };
+        let rows = self.body.count;
+
+        let mut columns = vec![None; self.names.len()];
+        for &place in places {
+            let refusal = |reason| Error::UnusableColumn {
+                file: self.file.clone(),
+                column: self.names[place].clone(),
+                reason,
+            };
+            let values = decode(place).map_err(refusal)?;
+            if values.len() != rows {
+                return Err(refusal(format!("it is damaged, with {} values for {rows} rows", values.len())));
+            }
+            columns[place] = Some(values);
+        }
+        Ok(Some(Self { source: Source::Columns { rows, columns }, decoder: None, ..self.clone() }))
     }
 
     /// Applies the `decimal` and `missing` options, which are those that concern [decoded
@@ -77,7 +115,8 @@ impl Table {
         let given = if let Some(Header::Row(row)) = options.header { Some(row) } else { None };
         let sample = source.sample(file, given.unwrap_or(1))?;
         match (given, sample.first()) {
-            (None, None) => return Err(Error::no_data(file, "it is empty")),
+            (None, None) if options.skip.is_empty() => return Err(Error::no_data(file, "it is empty")),
+            (None, None) => return Err(Error::no_data(file, "`skip` leaves no rows")),
             (Some(row), first) if first.is_none_or(|first| first.number != row) => {
                 return Err(Error::NoHeader { file: file.to_owned(), row });
             }
@@ -89,16 +128,18 @@ impl Table {
         if !above.is_empty() {
             notes.push(format!("skipped {} above the table; if that is wrong, set `header`", rows(&above)));
         }
-        notes.extend(heading.units.map(|row| format!("skipped row {row}, below the header, as units")));
+        if !heading.units.is_empty() {
+            notes.push(format!("skipped {}, below the header, as units", rows(&heading.units)));
+        }
         if heading.row_names {
             notes.push(
                 "took the first cell of each row as its name, since the header is one cell short".into(),
             );
         }
-        let body = Body::find(&source, file, &heading, &mut notes)?;
+        let body = Body::find(&source, file, &heading, options, &mut notes)?;
         let (names, has_header) = (with_defaults(heading.names), heading.row.is_some());
         let (file, decimal, missing) = (file.to_owned(), options.decimal, options.missing.clone());
-        Ok(Self { file, source, decimal, missing, body, names, has_header, notes })
+        Ok(Self { file, source, decimal, missing, body, names, has_header, notes, decoder: None })
     }
 
     /// The columns' names. One with none is `V1`, `V2` and so on, by its place.
@@ -151,11 +192,22 @@ impl Table {
             let cells: Vec<String> = row.filled().map(|cell| cell.shown().into()).collect();
             !names::matches(&cells, name).is_empty()
         };
-        let sample = self.source.sample(&self.file, 1).unwrap_or_default();
+        let sample = match self.source {
+            Source::Columns { .. } => Vec::new(),
+            _ => self.source.sample(&self.file, 1).unwrap_or_default(),
+        };
         let unsplit =
             self.source.separator() == Some(Separator::None) && self.names[0].contains([',', ';', ':', '\t']);
         match (sample.iter().find(holds_name), suggestion) {
-            (Some(Row { number, .. }), _) if !matches!(self.source, Source::Columns(_)) => {
+            (Some(Row { number, cells, .. }), _) if !self.has_header && cells.len() != self.names.len() => {
+                format!(
+                    "row {number} has that name, but was taken for a title, with {} cells above {} columns; if \
+                     it is the header, give each column one name, in quotation marks if it has a space",
+                    cells.len(),
+                    self.names.len()
+                )
+            }
+            (Some(Row { number, .. }), _) => {
                 format!("row {number} has that name, so if it is the header, set `header = {number}`")
             }
             _ if !self.has_header => format!("it has no header, so its columns are {known}"),

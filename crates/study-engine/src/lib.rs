@@ -32,6 +32,7 @@ mod posterior;
 mod progress;
 mod scenario;
 mod study;
+mod trial;
 
 pub use self::{
     analysis::{Notice, Record},

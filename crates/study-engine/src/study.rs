@@ -76,8 +76,28 @@ impl Study {
         self.job.run(&self.scenario, progress)
     }
 
+    /// The most threads that it can keep busy.
+    pub fn most_threads(&self) -> usize {
+        let cells = self.scenario.design().cells();
+        match self.simulation() {
+            Some(simulation) => cells.saturating_mul(simulation.replications() as usize),
+            None => cells * self.scenario.method_names().len(),
+        }
+        .max(1)
+    }
+
     /// About how many seconds the study takes on one thread, from a short trial.
     pub fn seconds(&self) -> f64 {
-        self.job.seconds(&self.scenario)
+        self.seconds_on(1)
+    }
+
+    /// The same on so many threads. The trial has few rows and resamples, so it is short at any size.
+    pub fn seconds_on(&self, threads: usize) -> f64 {
+        self.job.seconds(&self.scenario, threads.clamp(1, self.most_threads()))
+    }
+
+    /// About how many bytes of memory a run on so many threads takes, beyond what loading it took.
+    pub fn bytes(&self, threads: usize) -> f64 {
+        self.job.bytes(threads.clamp(1, self.most_threads()))
     }
 }

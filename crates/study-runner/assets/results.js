@@ -18,7 +18,9 @@ const FILES = {
   "summary.parquet": "every number, for R or Python",
   "scenario.toml": "runs this again",
   "replications.parquet": "each replication",
+  "replications.csv": "each replication, for base R or a spreadsheet",
   "draws.parquet": "each draw",
+  "draws.csv": "each draw, for base R or a spreadsheet",
 };
 
 /** @param {api.Status} status */

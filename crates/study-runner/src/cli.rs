@@ -65,6 +65,8 @@ pub enum Command {
     Replay(commands::replay::Arguments),
     /// Make a result folder's tables and report again from what it stores
     Report(commands::report::Arguments),
+    /// Delete a result folder's earlier results, and the stored replications that its scenario does not use
+    Prune(commands::prune::Arguments),
     /// Join the result folders of shards
     Merge(commands::merge::Arguments),
     /// Run a simulation on a cluster, as an array of shards and a merge

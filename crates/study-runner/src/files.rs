@@ -55,10 +55,10 @@ fn unreadable(path: &Path, error: &io::Error) -> Problem {
 /// The table in the bytes of a data file of any kind.
 pub fn table(bytes: Vec<u8>, name: &str, options: &Options) -> std::result::Result<Table, String> {
     if study_data::is_parquet(&bytes) {
-        let columns = frames::read_parquet(bytes)
-            .map_err(|error| format!("{name}: cannot read it as Parquet: {error}"))?;
-        let table = Table::from_columns(name, columns).map_err(|error| error.to_string())?;
-        return Ok(table.with_options(options));
+        if !options.skip.is_empty() {
+            return Err(format!("{name} is Parquet, which has no rows to `skip`"));
+        }
+        return Ok(frames::read_parquet(bytes, name)?.with_options(options));
     }
     study_data::read(bytes, name, options).map_err(|error| error.to_string())
 }

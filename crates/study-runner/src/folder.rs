@@ -1,16 +1,20 @@
 //! A result folder that is open for writing: its lock, and which of its files the command may replace.
 
 use std::{
-    collections::{BTreeMap, BTreeSet},
+    collections::BTreeSet,
     fs::{self, File, TryLockError},
-    io::{self, BufRead, BufReader, BufWriter, Write},
+    io::{self, BufWriter, Write},
     path::{Path, PathBuf},
 };
 
 use study_engine::Problem;
-use xxhash_rust::xxh3::Xxh3;
 
-use crate::{Error, Result, error::cannot, files::write_whole, store, terminal};
+use crate::{
+    Error, Result,
+    error::cannot,
+    ledger::{self, Ledger},
+    results, store, terminal,
+};
 
 /// The file that is put in place last.
 pub const RUN: &str = "run.json";
@@ -23,12 +27,10 @@ fn is_table(name: &str) -> bool {
 /// A result folder, locked until this is dropped or the process ends.
 pub struct ResultFolder {
     path: PathBuf,
-    ledger: Ledger,
+    /// `None` if it is damaged.
+    ledger: Option<Ledger>,
     _lock: File,
 }
-
-/// The name and hash of each file that the command wrote. A name has two hashes while it is being replaced.
-type Ledger = BTreeSet<(String, String)>;
 
 /// A result file that has been written in full, but is not yet in its place.
 pub struct Staged {
@@ -37,51 +39,35 @@ pub struct Staged {
     path: PathBuf,
 }
 
-fn ledger_path(folder: &Path) -> PathBuf {
-    store::directory(folder).join("written.json")
+/// Where the results that later runs replaced are kept.
+pub fn previous(folder: &Path) -> PathBuf {
+    folder.join("previous")
 }
 
 fn staging(folder: &Path) -> PathBuf {
     store::directory(folder).join("staging")
 }
 
-fn hash(path: &Path) -> io::Result<String> {
-    let (mut reader, mut hash) = (BufReader::with_capacity(1 << 18, File::open(path)?), Xxh3::new());
-    while let bytes @ [_, ..] = reader.fill_buf()? {
-        hash.update(bytes);
-        let length = bytes.len();
-        reader.consume(length);
-    }
-    Ok(format!("{:016x}", hash.digest()))
-}
+/// The files in `folder` that are as the command wrote them. Any other under one of `names` is refused.
+///
+/// With no `ledger`, each file with the name of a result is taken for one.
+fn own_files(folder: &Path, ledger: Option<&Ledger>, names: &[&str]) -> Result<Ledger> {
+    let known: BTreeSet<&str> = match ledger {
+        Some(ledger) => ledger.iter().map(|(name, _)| name.as_str()).collect(),
+        None => results::ALL_NAMES.iter().chain(names).copied().collect(),
+    };
 
-/// Without a readable ledger no file counts as the command's, which errs on the safe side.
-fn read_ledger(folder: &Path) -> Ledger {
-    let bytes = fs::read(ledger_path(folder)).unwrap_or_default();
-    let mut ledger: Ledger = serde_json::from_slice(&bytes).unwrap_or_default();
-    // The folder may have come from someone else.
-    ledger.retain(|(name, _)| name.split('/').all(|part| !["", ".."].contains(&part)));
-    ledger
-}
-
-/// Whether `bytes` are what the command last wrote to `folder` as `name`.
-pub fn was_written(folder: &Path, name: &str, bytes: &[u8]) -> bool {
-    read_ledger(folder).contains(&(name.to_owned(), format!("{:016x}", xxhash_rust::xxh3::xxh3_64(bytes))))
-}
-
-/// The hash of each file in `folder` that is as the command wrote it. Any other under one of `names` is refused.
-fn own_files(folder: &Path, ledger: &Ledger, names: &[&str]) -> Result<BTreeMap<String, String>> {
-    let known: BTreeSet<&str> = ledger.iter().map(|(name, _)| name.as_str()).collect();
-    let (mut own, mut in_the_way) = (BTreeMap::new(), Vec::new());
+    let mut own = Ledger::new();
+    let mut in_the_way = Vec::new();
     for name in known.iter().chain(names).copied().collect::<BTreeSet<&str>>() {
         let path = folder.join(name);
         let Ok(metadata) = path.symlink_metadata() else { continue };
-        let hash = (known.contains(name) && metadata.is_file()).then(|| hash(&path)).transpose();
-        match hash
-            .map_err(cannot("read", &path))?
-            .filter(|hash| ledger.contains(&(name.into(), hash.clone())))
-        {
-            Some(hash) => drop(own.insert(name.to_owned(), hash)),
+        refuse_if_held(&path)?;
+
+        let hash = (known.contains(name) && metadata.is_file()).then(|| ledger::hash_of_file(&path));
+        let entry = hash.transpose().map_err(cannot("read", &path))?.map(|hash| (name.to_owned(), hash));
+        match entry.filter(|entry| ledger.is_none_or(|ledger| ledger.contains(entry))) {
+            Some(entry) => drop(own.insert(entry)),
             None if !names.contains(&name) => {}
             None if known.contains(name) => in_the_way.push(format!("{} has been edited", path.display())),
             None => in_the_way.push(format!("{} was not written by `study`", path.display())),
@@ -90,6 +76,7 @@ fn own_files(folder: &Path, ledger: &Ledger, names: &[&str]) -> Result<BTreeMap<
     if in_the_way.is_empty() {
         return Ok(own);
     }
+
     let them = if in_the_way.len() == 1 { "it" } else { "them" };
     let problem = Problem::new(format!("{}, and the results would replace {them}", in_the_way.join(", ")));
     Err(problem
@@ -97,9 +84,34 @@ fn own_files(folder: &Path, ledger: &Ledger, names: &[&str]) -> Result<BTreeMap<
         .into())
 }
 
+/// Windows cannot rename a file that Excel has open. Finding that out first leaves the results all of one run.
+#[cfg(windows)]
+fn refuse_if_held(path: &Path) -> Result<()> {
+    use std::os::windows::fs::OpenOptionsExt;
+
+    // The right that renaming needs, and the error for a file whose holder does not share it.
+    const DELETE: u32 = 0x0001_0000;
+    const SHARING_VIOLATION: i32 = 32;
+
+    match File::options().access_mode(DELETE).open(path) {
+        Err(error) if error.raw_os_error() == Some(SHARING_VIOLATION) => {
+            let problem = Problem::new(format!("{} is open in another program", path.display()));
+            Err(Error::Other(problem.help("close it and run this again, or name another folder with --out")))
+        }
+        _ => Ok(()),
+    }
+}
+
+#[cfg(not(windows))]
+fn refuse_if_held(_: &Path) -> Result<()> {
+    Ok(())
+}
+
 fn lock(folder: &Path) -> Result<File> {
     let path = store::directory(folder).join("lock");
-    let file = File::options().append(true).create(true).open(&path).map_err(cannot("write", &path))?;
+    // Windows cannot lock a file that is open only for appending.
+    let file = File::options().write(true).create(true).truncate(false).open(&path);
+    let file = file.map_err(cannot("write", &path))?;
     match file.try_lock() {
         Ok(()) => {}
         Err(TryLockError::WouldBlock) => {
@@ -126,18 +138,25 @@ impl ResultFolder {
         let directory = store::directory(path);
         if !directory.exists() {
             // A folder that is refused is left as it was found.
-            own_files(path, &Ledger::new(), names)?;
+            own_files(path, Some(&Ledger::new()), names)?;
             fs::create_dir_all(&directory).map_err(cannot("create", &directory))?;
         }
         let _lock = lock(path)?;
-        let folder = Self { path: path.to_owned(), ledger: read_ledger(path), _lock };
-        own_files(path, &folder.ledger, names)?;
+        let folder = Self { path: path.to_owned(), ledger: ledger::read(path), _lock };
+        own_files(path, folder.ledger.as_ref(), names)?;
         folder.clear_staging();
         Ok(folder)
     }
 
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    /// Whether the folder has the result file `name` from an earlier run.
+    pub fn has(&self, name: &str) -> bool {
+        let is_known =
+            self.ledger.as_ref().is_none_or(|ledger| ledger.iter().any(|(known, _)| known == name));
+        is_known && self.path.join(name).is_file()
     }
 
     /// Frees the room of files that were never put in place. What cannot be removed does no harm.
@@ -156,7 +175,7 @@ impl ResultFolder {
             let mut file = BufWriter::with_capacity(1 << 16, File::create(&path)?);
             write(&mut file)?;
             file.flush()?;
-            hash(&path)
+            ledger::hash_of_file(&path)
         });
         Ok(Staged {
             name: name.to_owned(),
@@ -167,32 +186,41 @@ impl ResultFolder {
 
     /// Puts `files` in the place of the earlier results. If those were different, it says where it kept them.
     ///
-    /// Wherever this is cut short, each file in the folder is whole and in the ledger.
+    /// Wherever this is cut short, each file in the folder is whole, and in the ledger unless that was damaged.
     pub fn publish(&self, files: &[Staged]) -> Result<Option<PathBuf>> {
         let names: Vec<&str> = files.iter().map(|file| file.name.as_str()).collect();
         let new: Ledger = files.iter().map(|file| (file.name.clone(), file.hash.clone())).collect();
-        let old: Ledger = own_files(&self.path, &self.ledger, &names)?.into_iter().collect();
+        let old = own_files(&self.path, self.ledger.as_ref(), &names)?;
         for target in names.iter().map(|name| self.path.join(name)) {
             create_parent(&target).map_err(cannot("write", &target))?;
         }
-        self.write_ledger(&(&old | &new))?;
+
         let replaced: Vec<&str> = old.difference(&new).map(|(name, _)| name.as_str()).collect();
-        let differ = replaced.iter().any(|name| is_table(name) || !names.contains(name));
-        let kept = differ.then(|| self.keep(&replaced)).transpose()?;
+        let matters = |name: &&str| match self.ledger {
+            Some(_) => is_table(name) || !names.contains(name),
+            // Without the ledger, any file that differs may have been edited.
+            None => *name != RUN,
+        };
+        if self.ledger.is_some() {
+            ledger::write(&self.path, &(&old | &new))?;
+        } else {
+            let damaged = ledger::path(&self.path);
+            terminal::note(&format!("{} was damaged or lost, and is written again.", damaged.display()));
+        }
+        let kept = replaced.iter().any(matters).then(|| self.keep(&replaced)).transpose()?;
+
         let (last, first): (Vec<_>, Vec<_>) = files.iter().partition(|file| file.name == RUN);
         for file in first.into_iter().chain(last) {
             let target = self.path.join(&file.name);
             fs::rename(&file.path, &target).map_err(cannot("write", &target))?;
         }
-        if !old.is_subset(&new) {
-            self.write_ledger(&new)?;
-        }
+        ledger::write(&self.path, &new)?;
         Ok(kept)
     }
 
     /// Moves `names` to a new folder under `previous/`.
     fn keep(&self, names: &[&str]) -> io::Result<PathBuf> {
-        let previous = self.path.join("previous");
+        let previous = previous(&self.path);
         let entries = previous.read_dir().into_iter().flatten().flatten();
         let last = entries.filter_map(|entry| entry.file_name().to_str()?.parse::<u32>().ok()).max();
         let kept = previous.join((u64::from(last.unwrap_or(0)) + 1).to_string());
@@ -202,10 +230,6 @@ impl ResultFolder {
             moved.map_err(cannot("keep the earlier results as", &target))?;
         }
         Ok(kept)
-    }
-
-    fn write_ledger(&self, ledger: &Ledger) -> io::Result<()> {
-        write_whole(&ledger_path(&self.path), |file| Ok(serde_json::to_writer(file, ledger)?))
     }
 }
 

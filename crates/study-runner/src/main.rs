@@ -9,6 +9,8 @@ mod files;
 mod folder;
 mod frames;
 mod interrupt;
+mod ledger;
+mod memory;
 mod results;
 mod serve;
 mod shard;
@@ -45,6 +47,7 @@ fn dispatch(cli: Cli) -> Result<()> {
         Some(Command::Check(arguments)) => commands::check::run(&arguments),
         Some(Command::Replay(arguments)) => commands::replay::run(&arguments),
         Some(Command::Report(arguments)) => commands::report::run(&arguments),
+        Some(Command::Prune(arguments)) => commands::prune::run(&arguments),
         Some(Command::Merge(arguments)) => commands::merge::run(&arguments),
         Some(Command::Submit(arguments)) => commands::submit::run(&arguments),
         Some(Command::Fit(arguments)) => commands::fit::run(&arguments),

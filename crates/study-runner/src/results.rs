@@ -7,6 +7,7 @@ use std::{
     time::Instant,
 };
 
+use clap::Args;
 use serde::Serialize;
 use study_engine::{
     Problem, Study,
@@ -17,29 +18,51 @@ use study_report::{Report, Tables};
 use crate::{
     Error, Result,
     folder::{RUN, ResultFolder, Staged},
-    frames,
+    frames, memory,
     store::{FORMAT_VERSION, FileStore, Manifest, resolve},
     terminal,
 };
 
 pub const SUMMARY: &str = "summary.csv";
 const REPLICATIONS: &str = "replications.parquet";
+const REPLICATIONS_CSV: &str = "replications.csv";
 const DRAWS: &str = "draws.parquet";
+const DRAWS_CSV: &str = "draws.csv";
+
+/// The files that a run of some job may write, apart from its figures.
+pub const ALL_NAMES: [&str; 10] = [
+    SUMMARY,
+    "summary.parquet",
+    "summary.md",
+    "summary.tex",
+    "report.html",
+    RUN,
+    REPLICATIONS,
+    REPLICATIONS_CSV,
+    DRAWS,
+    DRAWS_CSV,
+];
 
 /// From so many rows of the summary on, the files are made one after another, to save memory.
 const LONG_SUMMARY: usize = 10_000;
 
+/// Which files a run writes beyond the usual.
+#[derive(Clone, Copy, Debug, Default, Args)]
+pub struct Formats {
+    /// Write the replications or the draws as CSV too, now and in later runs into the folder
+    #[arg(long)]
+    csv: bool,
+}
+
 /// The files that a run of `study` is known beforehand to write.
-pub fn names(study: &Study) -> Vec<&'static str> {
-    let details = match study.scenario().kind() {
-        JobKind::Simulation => Some(REPLICATIONS),
-        JobKind::Sample => Some(DRAWS),
-        _ => None,
+pub fn names(study: &Study, formats: Formats) -> Vec<&'static str> {
+    let is_written = |name: &&str| match (*name, study.scenario().kind()) {
+        (REPLICATIONS, JobKind::Simulation) | (DRAWS, JobKind::Sample) => true,
+        (REPLICATIONS_CSV, JobKind::Simulation) | (DRAWS_CSV, JobKind::Sample) => formats.csv,
+        (REPLICATIONS | REPLICATIONS_CSV | DRAWS | DRAWS_CSV, _) => false,
+        _ => true,
     };
-    [SUMMARY, "summary.parquet", "summary.md", "summary.tex", "report.html", RUN]
-        .into_iter()
-        .chain(details)
-        .collect()
+    ALL_NAMES.into_iter().filter(is_written).collect()
 }
 
 /// Whether `folder` has the finished results of `study`.
@@ -100,13 +123,6 @@ struct Seconds {
     total: f64,
 }
 
-/// The most memory that the process has held, where the system tells.
-fn peak_memory_mb() -> Option<u64> {
-    let status = fs::read_to_string("/proc/self/status").ok()?;
-    let kibibytes: u64 = status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse().ok()?;
-    Some((kibibytes * 1024).div_ceil(1_000_000))
-}
-
 /// A finished or interrupted run.
 pub struct Results<'a> {
     pub study: &'a Study,
@@ -115,6 +131,7 @@ pub struct Results<'a> {
     /// The replications of a simulation.
     pub store: Option<&'a FileStore>,
     pub effort: Effort,
+    pub formats: Formats,
 }
 
 impl Results<'_> {
@@ -175,16 +192,30 @@ impl Results<'_> {
         Ok(files)
     }
 
-    fn stage_details(&self, folder: &ResultFolder) -> io::Result<Option<Staged>> {
-        let Some((simulation, store)) = self.study.simulation().zip(self.store) else {
-            return self.outcome.draws.as_ref().map(|draws| stage_frame(folder, DRAWS, draws)).transpose();
-        };
-        let staged = folder.stage(REPLICATIONS, |file| {
-            frames::write_parquet(file, &simulation.empty_replications(), |write| {
+    fn stage_details(&self, folder: &ResultFolder) -> io::Result<Vec<Staged>> {
+        // A CSV file that was asked for once is kept up to date, so that a script never reads a stale one.
+        let wants = |csv: &str| self.formats.csv || folder.has(csv);
+        let mut files = Vec::new();
+
+        if let Some(draws) = &self.outcome.draws {
+            files.push(stage_frame(folder, DRAWS, draws)?);
+            if wants(DRAWS_CSV) {
+                files.push(folder.stage(DRAWS_CSV, |file| frames::write_csv(file, draws))?);
+            }
+        }
+
+        if let Some((simulation, store)) = self.study.simulation().zip(self.store) {
+            let empty = simulation.empty_replications();
+            let each = |write: &mut dyn FnMut(&Frame) -> io::Result<()>| {
                 simulation.each_replications(store, |frame| write(&frame))
-            })
-        });
-        staged.map(Some)
+            };
+            files.push(folder.stage(REPLICATIONS, |file| frames::write_parquet(file, &empty, each))?);
+            if wants(REPLICATIONS_CSV) {
+                files
+                    .push(folder.stage(REPLICATIONS_CSV, |file| frames::write_long_csv(file, &empty, each))?);
+            }
+        }
+        Ok(files)
     }
 
     fn run(&self) -> Run<'_> {
@@ -200,7 +231,7 @@ impl Results<'_> {
             threads: rayon::current_num_threads(),
             instruction_set: numerics::simd::level().to_string(),
             fits_computed: self.store.map(|_| self.effort.fits),
-            peak_memory_mb: peak_memory_mb(),
+            peak_memory_mb: memory::peak().map(|bytes| (bytes / 1e6).ceil() as u64),
             seconds: Seconds {
                 computing: self.effort.computing_seconds,
                 storing: self.store.map(FileStore::seconds),

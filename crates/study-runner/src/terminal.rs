@@ -67,6 +67,15 @@ pub fn duration(seconds: f64) -> String {
     }
 }
 
+/// A number of bytes, to two digits or so.
+pub fn size(bytes: f64) -> String {
+    match bytes {
+        ..1e6 => format!("{:.0} kB", (bytes / 1e3).ceil()),
+        ..1e9 => format!("{:.0} MB", bytes / 1e6),
+        _ => format!("{:.1} GB", bytes / 1e9),
+    }
+}
+
 /// `count` with its noun, which takes an s in the plural.
 pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
     let count = count.try_into().unwrap_or(u64::MAX);

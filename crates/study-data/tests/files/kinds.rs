@@ -104,3 +104,22 @@ fn bad_options_say_what_is_allowed() {
         assert_eq!(refusal(key, value).option(), Some(key));
     }
 }
+
+#[test]
+fn a_formula_that_was_never_calculated_is_refused_where_it_is_read() {
+    let unsaved = include_bytes!("../reference/unsaved.xlsx");
+    let zeros = include_bytes!("../reference/zeros.xlsx");
+    for (workbook, cause) in [
+        (&unsaved[..], "column `x`: a formula has no saved value in rows 2 and 4"),
+        (&zeros[..], "column `x`: a formula was never calculated in rows 2 and 4"),
+    ] {
+        let error = column(workbook, "", "x").unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+        assert_eq!(column(workbook, "", "id").unwrap().columns, [[1.0, 2.0, 3.0]]);
+        assert_eq!(column(workbook, "skip=2-2 skip=4-4", "x").unwrap().columns, [[2.5]]);
+    }
+
+    let given = column(zeros, "", "given").unwrap();
+    assert_eq!(given.columns, [[0.0, 4.0, 1.0]]);
+    assert!(given.notes.iter().any(|note| note.contains("read 0 for the formula in row 2")), "{given:?}");
+}

@@ -172,3 +172,63 @@ fn cells_that_may_have_slipped_are_refused() {
         ("x,a,b\n1,2,3\n4,5\n6,7,8\n", "note: took the last cells as missing in row 3"),
     ]);
 }
+
+#[test]
+fn titles_above_numbers_with_no_header_are_skipped() {
+    let rows = "2016 1 1.5 4 5\n2016 2 20 4 5\n2016 3 -3.25 4 5\n";
+    for titles in [
+        "Hilltop\n",
+        "Hilltop weather station\n",
+        "Daily readings of the Hilltop weather station in 2016\n\n",
+        "Hilltop\n12.30 45.60 780 m version 1\n",
+        "Hilltop\n12.30 45.60\n",
+        "12.30 45.60 m\n",
+    ] {
+        for separator in [" ", ",", ";", "\t"] {
+            let file = format!("{titles}{}", rows.replace(' ', separator));
+            let first = column(&file, "", "V1").unwrap_or_else(|error| panic!("{file:?}: {error}"));
+            assert_eq!(first.columns, [[2016.0; 3]], "{file:?}");
+            assert!(first.notes[0].contains("above the table"), "{file:?}");
+            assert_eq!(column(&file, "", "V3").unwrap().columns, [X], "{file:?}");
+        }
+    }
+    assert_reads(X, &["Hilltop station\nversion 1\n1.5\n20\n-3.25\n"]);
+    assert_says(&[(
+        "x max temp min temp\n1 2 3\n4 5 6\n",
+        "taken for a title, with 5 cells above 3 columns",
+    )]);
+}
+
+#[test]
+fn several_rows_of_units_or_codes_are_skipped() {
+    assert_reads(
+        X,
+        &[
+            "t,x,y\ns,m,1/s\n1,1.5,2\n2,20,3\n3,-3.25,4\n",
+            "t,x,y\n(s),(m),(kg)\ntime,depth,mass\n1,1.5,2\n2,20,3\n3,-3.25,4\n",
+            "TOA5,site,CR1000\nwhen,id,x,y\nTS,RN,Deg C,mm\n,,Avg,\n10:00,1,1.5,2\n11:00,2,20,3\n12:00,3,-3.25,4\n",
+            "# USGS\nagency\tsite\tx\n5s\t15s\t14n\nUSGS\t01\t1.5\nUSGS\t01\t20\nUSGS\t01\t-3.25\n",
+        ],
+    );
+    assert_says(&[
+        ("t,x\n(s),(m)\ntime,depth\n1,2\n3,4\n", "skipped rows 2 and 3, below the header"),
+        ("t,x\n1kg,2kg\n1,2\n3,4\n", "error: f, row 2"),
+    ]);
+}
+
+#[test]
+fn skip_passes_over_what_cannot_be_told_from_data() {
+    for (file, settings) in [
+        ("\"unclosed; 1; 2\r\n7,8\r\nx,y\r\n1.5,1\r\n20,1\r\n-3.25,1\r\n", "skip=2"),
+        ("x,y\n00060,00065\n1,1\n1.5,1\n20,1\n-3.25,1\n", "skip=2-3"),
+        ("3\n1.5\n99\n20\n-3.25\n", "skip=1 skip=3-3"),
+    ] {
+        let x = column(file, settings, "x").unwrap();
+        assert_eq!((x.columns.concat(), x.left_out), (X.to_vec(), vec![]), "{file:?}");
+    }
+    assert_eq!(column("title\nx\n5\n", "skip=1", "x").unwrap().rows, [3]);
+
+    for (settings, cause) in [("skip=9", "`skip` leaves no rows"), ("skip=3-2", "a range of rows")] {
+        assert!(column("x\n1\n", settings, "x").unwrap_err().to_string().contains(cause), "{settings}");
+    }
+}

@@ -128,7 +128,9 @@ impl Analysis {
         let left_side = spec.left_side(scope)?;
         let program = spec.response.build(|_| Program::new(&left_side, scope))?;
         let name = format!("({left_side})");
-        let view = share(&mut self.views, |view| view.key == name, || View::new(name.clone(), Some(program)));
+        let key = if model.is_discrete() { format!("counts {name}") } else { name.clone() };
+        let view = share(&mut self.views, |view| view.key == key, || View::new(key.clone(), Some(program)));
+        self.views[view].has_counts = model.is_discrete();
         let response = Expr::new(ExprKind::Name(name.clone()), spec.response.expr.span.clone());
         Ok(Compiled { spec, model: spec.build_for(&response, &scope.clone().column(name))?, view })
     }

@@ -63,6 +63,7 @@ pub(crate) enum IntervalKind<F = Formula> {
 }
 
 /// A method of a simulation or of real data.
+#[derive(Clone)]
 pub(crate) struct Method {
     pub name: String,
     pub node: Node,
@@ -217,6 +218,13 @@ impl Method {
             _ => "",
         };
         format!("{failure}{cause}")
+    }
+
+    /// The same method with no more than so many resamples, for a trial.
+    pub fn with_at_most(&self, resamples: usize) -> Self {
+        let mut method = self.clone();
+        method.bootstrap.most_resamples = Some(resamples.max(2));
+        method
     }
 
     pub fn has_estimate(&self) -> bool {

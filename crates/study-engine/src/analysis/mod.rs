@@ -5,6 +5,7 @@
 
 mod build;
 mod cautions;
+mod cost;
 mod describe;
 mod estimands;
 mod group;
@@ -31,6 +32,7 @@ use prng::Streams;
 pub use self::record::{Notice, Record};
 pub(crate) use self::{
     build::Setting,
+    cost::{Demand, vectors_in},
     describe::describe,
     estimands::Estimands,
     method::{EstimatorKind, Method},

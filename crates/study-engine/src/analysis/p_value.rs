@@ -33,6 +33,16 @@ pub(crate) fn tests_a_model(formula: &Formula) -> bool {
     found
 }
 
+/// Whether `formula` has a test that takes the method's number of resamples.
+pub(crate) fn resamples(formula: &Formula) -> bool {
+    let mut found = false;
+    formula.expr.visit(&mut |part| {
+        found |=
+            part.as_call().is_some_and(|call| ["bootstrap_test", "permutation_test"].contains(&&*call.name));
+    });
+    found
+}
+
 /// A compiled `p_value`. Each test of the model is a variable of the formula, after the method's results.
 pub(crate) struct Test {
     formula: Scalar,

@@ -55,6 +55,8 @@ enum Width<F> {
 pub(crate) struct BootstrapSpec {
     scheme: Option<(SchemeKind, Place)>,
     resamples: Option<Formula>,
+    /// Set only for a trial.
+    pub most_resamples: Option<usize>,
     inner_resamples: Option<Formula>,
     pub fit: Option<EstimatorKind>,
     pub strata: Option<Formula>,
@@ -104,6 +106,7 @@ impl BootstrapSpec {
         let spec = Self {
             scheme: fields.read("scheme", scheme).or(self.scheme),
             resamples: fields.read("resamples", Formula::read).or(self.resamples),
+            most_resamples: None,
             inner_resamples: fields.read("inner_resamples", Formula::read).or(self.inner_resamples),
             fit: fields.read("fit", EstimatorKind::read).or(self.fit),
             strata: fields.read("strata", column).or(self.strata),
@@ -134,7 +137,9 @@ impl BootstrapSpec {
     }
 
     pub fn resamples(&self, scope: &Scope) -> Result<usize, Problem> {
-        self.resamples.as_ref().map_or(Ok(999), |f| f.whole(scope, "resamples", 2, limits::RESAMPLES))
+        let written =
+            self.resamples.as_ref().map_or(Ok(999), |f| f.whole(scope, "resamples", 2, limits::RESAMPLES))?;
+        Ok(self.most_resamples.map_or(written, |most| written.min(most)))
     }
 
     pub fn written_resamples(&self) -> Option<String> {

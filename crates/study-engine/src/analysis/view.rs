@@ -9,13 +9,15 @@ pub(crate) struct View {
     /// The derived column's formula; empty if there is none.
     pub key: String,
     response: Option<Program>,
+    /// Whether the derived column holds counts, which its arithmetic may have left not quite whole.
+    pub has_counts: bool,
     extended: Samples,
     status: Result<(), Failure>,
 }
 
 impl View {
     pub fn new(key: String, response: Option<Program>) -> Self {
-        Self { key, response, extended: Samples::default(), status: Ok(()) }
+        Self { key, response, has_counts: false, extended: Samples::default(), status: Ok(()) }
     }
 
     pub fn load(&mut self, sample: Sample<'_>) {
@@ -24,6 +26,10 @@ impl View {
             let columns = sample.iter().chain([derived]);
             self.extended.reshape(columns.clone().map(<[f64]>::len), 1);
             columns.enumerate().for_each(|(j, column)| self.extended.column_mut(j).copy_from_slice(column));
+            if self.has_counts {
+                let counts = self.extended.column_mut(sample.columns());
+                counts.iter_mut().for_each(|count| *count = formula::nearly_whole(*count));
+            }
         });
     }
 

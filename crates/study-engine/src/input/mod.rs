@@ -5,12 +5,14 @@ mod formula;
 mod node;
 mod problem;
 mod source;
+mod syntax;
 
 pub(crate) use self::{
     fields::Fields,
     formula::Formula,
     node::{Entry, Node, Value},
     source::Place,
+    syntax::explain_backslashes,
 };
 pub use self::{
     fields::nearest,

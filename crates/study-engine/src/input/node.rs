@@ -5,7 +5,7 @@ use toml::{
     de::{DeTable, DeValue},
 };
 
-use super::{Place, Problem, Source};
+use super::{Place, Problem, Source, syntax};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
@@ -32,7 +32,8 @@ pub(crate) struct Entry {
 
 impl Node {
     pub fn parse(source: &Source) -> Result<Node, Problem> {
-        let table = DeTable::parse(source.text()).map_err(|error| syntax_problem(source, &error))?;
+        let text = syntax::with_plain_spaces(source.text());
+        let table = DeTable::parse(&text).map_err(|error| syntax::problem(source, &error))?;
         Node::convert(source, Spanned::new(0..0, DeValue::Table(table.into_inner())))
     }
 
@@ -220,27 +221,4 @@ impl Node {
             }
         }
     }
-}
-
-fn syntax_problem(source: &Source, error: &toml::de::Error) -> Problem {
-    let place = source.place(error.span().unwrap_or(0..0));
-    let line_start = source.text()[..place.span.start].rfind('\n').map_or(0, |at| at + 1);
-    let line = source.text()[line_start..].lines().next().unwrap_or_default();
-    let value = line.split_once('=').map_or("", |(_, value)| value.trim());
-    let help = if line.contains(['“', '”', '‘', '’']) {
-        "use straight quotes (\") in place of curly ones"
-    } else if error.message().contains("duplicate") {
-        "a key or a [section] may appear only once; remove or rename one"
-    } else if error.message().contains("escape") {
-        "text with backslashes goes in single quotes, as in '$\\hat\\alpha$'"
-    } else if value.starts_with("c(") {
-        "write a list in square brackets, as in `n = [30, 50]`"
-    } else if value.starts_with(|c: char| c.is_ascii_digit()) && value.contains(',') {
-        "write decimals with a point, as in `0.5`, and a list in square brackets, as in `[30, 50]`"
-    } else if value.starts_with(char::is_alphabetic) {
-        "text and formulas go in quotes, as in `x = \"Beta(alpha, beta)\"`; `true` and `false` are lower case"
-    } else {
-        "each line is `key = value` or a `[section]`, and each quote and bracket needs its partner"
-    };
-    place.problem(format!("this is not valid TOML: {}", error.message().trim())).help(help)
 }

@@ -4,7 +4,7 @@ use std::{fmt, ops::Range};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-use super::Place;
+use super::{Place, Source};
 
 /// One mistake: what is wrong, where, and the likely fix.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,6 +33,20 @@ impl Problem {
 
     pub(crate) fn at(mut self, place: &Place) -> Self {
         self.0.place = Some(place.clone());
+        self
+    }
+
+    /// Points at `span` of another text, which the scenario was made from.
+    #[must_use]
+    pub fn moved_to(self, source: &Source, span: Range<usize>) -> Self {
+        self.at(&source.place(span))
+    }
+
+    /// Rewrites the message and the fix.
+    #[must_use]
+    pub fn reworded(mut self, reword: impl Fn(&str) -> String) -> Self {
+        self.0.message = reword(&self.0.message);
+        self.0.help = self.0.help.as_deref().map(reword);
         self
     }
 
@@ -129,6 +143,14 @@ impl Problems {
 impl From<Problem> for Problems {
     fn from(problem: Problem) -> Self {
         Self(vec![problem])
+    }
+}
+
+impl FromIterator<Problem> for Problems {
+    fn from_iter<I: IntoIterator<Item = Problem>>(problems: I) -> Self {
+        let mut all = Self::default();
+        problems.into_iter().for_each(|problem| all.add(problem));
+        all
     }
 }
 

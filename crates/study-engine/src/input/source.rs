@@ -14,7 +14,8 @@ pub struct Source {
 impl Source {
     /// A text and its name. A byte-order mark is dropped and line ends become `\n`.
     pub fn new(name: &str, text: &str) -> Self {
-        Self { name: name.into(), text: text.trim_start_matches('\u{feff}').replace("\r\n", "\n").into() }
+        let text = text.trim_start_matches('\u{feff}').replace("\r\r\n", "\n").replace("\r\n", "\n");
+        Self { name: name.into(), text: text.replace('\r', "\n").into() }
     }
 
     /// The name, usually a path.

@@ -31,8 +31,13 @@ pub(crate) trait Job: Send + Sync {
         Vec::new()
     }
 
-    /// About how long [`run`](Self::run) takes on one thread.
-    fn seconds(&self, scenario: &Scenario) -> f64;
+    /// About how long [`run`](Self::run) takes on so many threads, which are no more than it can use.
+    fn seconds(&self, scenario: &Scenario, threads: usize) -> f64;
+
+    /// About how much memory it takes on them, where that can be much.
+    fn bytes(&self, _threads: usize) -> f64 {
+        0.0
+    }
 
     fn simulation<'a>(&'a self, _scenario: &'a Scenario) -> Option<Simulation<'a>> {
         None

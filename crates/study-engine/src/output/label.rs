@@ -23,7 +23,18 @@ pub const ACCENTS: &[(&str, char)] = &[
     ("overline", '\u{304}'), ("breve", '\u{306}'), ("dot", '\u{307}'), ("ddot", '\u{308}'), ("check", '\u{30c}'),
 ];
 
-const STYLES: [&str; 7] = ["mathrm", "mathit", "mathbf", "mathsf", "mathcal", "text", "textrm"];
+const STYLES: [&str; 5] = ["mathrm", "mathit", "mathbf", "mathsf", "mathcal"];
+/// The commands for words, each with the style that sets them. That needs no package, and shrinks in a subscript.
+const TEXT_STYLES: [(&str, &str); 6] = [
+    ("text", "mathrm"),
+    ("textrm", "mathrm"),
+    ("mbox", "mathrm"),
+    ("textit", "mathit"),
+    ("textbf", "mathbf"),
+    ("textsf", "mathsf"),
+];
+/// The letters beyond ASCII that words in mathematics may have: those that pdflatex sets with no package.
+const ACCENTED: &str = "àáâãäåæçèéêëìíîïñòóôõöøùúûüýÿßÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝ–—";
 const OPERATORS: [&str; 5] = ["log", "ln", "exp", "max", "min"];
 const SUPERSCRIPTS: [&str; 2] = ["0123456789+-()n*′†⋆", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿ*′†⋆"];
 const SUBSCRIPTS: [&str; 2] = ["0123456789+-()ijn", "₀₁₂₃₄₅₆₇₈₉₊₋₍₎ᵢⱼₙ"];
@@ -129,7 +140,64 @@ fn sequence(input: &mut Input<'_>, depth: usize) -> Result<Math, String> {
 fn plain_script(mark: char, script: &str) -> String {
     let [normal, small] = if mark == '^' { SUPERSCRIPTS } else { SUBSCRIPTS };
     let shrink = |c| small.chars().nth(normal.chars().position(|known| known == c)?);
-    script.chars().map(shrink).collect::<Option<String>>().unwrap_or_else(|| format!("{mark}{script}"))
+    script
+        .chars()
+        .map(shrink)
+        .collect::<Option<String>>()
+        .unwrap_or_else(|| format!("{mark}{}", bracketed(script)))
+}
+
+/// `plain`, in brackets if it has more than one term.
+fn bracketed(plain: &str) -> String {
+    let has_terms = plain.chars().skip(1).any(|c| "+-*/ ×·±".contains(c));
+    if has_terms { format!("({plain})") } else { plain.to_owned() }
+}
+
+/// The argument of `\text`, in which spaces count and a hyphen is no minus.
+fn words(input: &mut Input<'_>, depth: usize) -> Result<Math, String> {
+    if input.next_if_eq(&'{').is_none() {
+        return atom(input, depth);
+    }
+
+    let mut math = Math::default();
+    while input.next_if_eq(&'}').is_none() {
+        let next = match input.next_if(|&c| " ~-':,".contains(c) || ACCENTED.contains(c)) {
+            Some(' ' | '~') => Math { latex: "\\ ".to_owned(), plain: " ".to_owned() },
+            Some(c) => Math { latex: format!("\\mbox{{{c}}}"), plain: c.to_string() },
+            None => match input.peek() {
+                None => return Err("the braces do not match".to_owned()),
+                Some('^' | '_') => script(input, depth)?,
+                Some(_) => atom(input, depth + 1)?,
+            },
+        };
+        math.latex += &next.latex;
+        math.plain += &next.plain;
+    }
+    Ok(math)
+}
+
+/// A script within words. The empty group keeps two of them apart.
+fn script(input: &mut Input<'_>, depth: usize) -> Result<Math, String> {
+    let mark = input.next().unwrap_or('_');
+    let Math { latex, plain } = atom(input, depth + 1)?;
+    Ok(Math { latex: format!("{{}}{mark}{{{latex}}}"), plain: plain_script(mark, &plain) })
+}
+
+/// What follows `\sqrt`: perhaps a degree in square brackets, and the radicand.
+fn root(input: &mut Input<'_>, depth: usize) -> Result<Math, String> {
+    let mut degree = Math::default();
+    if input.next_if_eq(&'[').is_some() {
+        let written: String = std::iter::from_fn(|| input.next_if(|&c| c != ']')).collect();
+        input.next().ok_or("the `[` of `\\sqrt` has no `]`")?;
+        let Math { latex, plain } = atom(&mut format!("{{{written}}}").chars().peekable(), depth + 1)?;
+        degree = Math { latex: format!("[{latex}]"), plain: plain_script('^', &plain) };
+    }
+
+    let radicand = atom(input, depth + 1)?;
+    Ok(Math {
+        latex: format!("\\sqrt{}{{{}}}", degree.latex, radicand.latex),
+        plain: format!("{}√{}", degree.plain, bracketed(&radicand.plain)),
+    })
 }
 
 fn atom(input: &mut Input<'_>, depth: usize) -> Result<Math, String> {
@@ -147,6 +215,11 @@ fn atom(input: &mut Input<'_>, depth: usize) -> Result<Math, String> {
         }
         c => match SYMBOLS.iter().find(|(_, symbol)| *symbol == c) {
             Some((name, _)) => math(format!("\\{name} "), c.to_string()),
+            None if c.is_control() => {
+                Err("between double quotes a backslash starts an escape, as the `\\t` of \
+                                           `\\theta` does; put the label in single quotes"
+                    .to_owned())
+            }
             None => Err(format!("`{c}` cannot stand here")),
         },
     }
@@ -164,11 +237,13 @@ fn command(input: &mut Input<'_>, depth: usize) -> Result<Math, String> {
         _ if OPERATORS.contains(&name.as_str()) => (format!("\\{name} "), name),
         _ if STYLES.contains(&name.as_str()) => {
             let Math { latex, plain } = atom(input, depth + 1)?;
-            (format!("\\{}{{{latex}}}", if name.starts_with("text") { "mathrm" } else { &name }), plain)
+            (format!("\\{name}{{{latex}}}"), plain)
         }
-        "sqrt" => {
-            atom(input, depth + 1).map(|x| (format!("\\sqrt{{{}}}", x.latex), format!("√{}", x.plain)))?
+        _ if let Some((_, style)) = TEXT_STYLES.iter().find(|(command, _)| *command == name) => {
+            let Math { latex, plain } = words(input, depth + 1)?;
+            (format!("\\{style}{{{latex}}}"), plain)
         }
+        "sqrt" => return root(input, depth),
         _ => match (lookup(SYMBOLS, &name), lookup(ACCENTS, &name)) {
             (Some(symbol), _) => (format!("\\{name} "), symbol.to_string()),
             (_, Some(accent)) => {
@@ -197,8 +272,34 @@ mod tests {
     }
 
     #[test]
+    fn words_and_roots_keep_their_meaning() {
+        for (written, latex, plain) in [
+            (r"$\text{Max lik}$", r"\mathrm{Max\ lik}", "Max lik"),
+            (r"$\textbf{Cox-Snell é}$", r"\mathbf{Cox\mbox{-}Snell\ \mbox{é}}", "Cox-Snell é"),
+            (r"$\sqrt[3]{n}$", r"\sqrt[{3}]{{n}}", "³√n"),
+            (r"$\sqrt{n+1}$", r"\sqrt{{n+1}}", "√(n+1)"),
+            (r"$n^{1/3}$", r"n^{{1/3}}", "n^(1/3)"),
+        ] {
+            let Label(pieces) = Label::parse(written).unwrap();
+            let Piece::Math { latex: found, plain: found_plain } = &pieces[1] else { panic!("{pieces:?}") };
+            assert_eq!((found.as_str(), found_plain.as_str()), (latex, plain));
+        }
+    }
+
+    #[test]
     fn what_latex_would_run_or_choke_on_is_refused() {
-        for written in [r"$\input{file}$", "$x^$", "${x$", "$x}$", "$x^1^2$", "$^^5cinput$", "$~$"] {
+        for written in [
+            r"$\input{file}$",
+            "$x^$",
+            "${x$",
+            "$x}$",
+            "$x^1^2$",
+            "$^^5cinput$",
+            "$~$",
+            r"$\text{a$",
+            r"$\text{\input}$",
+            r"$\sqrt[3{n}$",
+        ] {
             assert!(Label::parse(written).is_err(), "{written}");
         }
     }

@@ -12,7 +12,7 @@ use study_data::{Error, Options, Selection, Table};
 use super::{ModelSpec, Scenario};
 use crate::{
     Problem, Problems,
-    input::{Fields, Formula, Node, Place, Value},
+    input::{Fields, Formula, Node, Place, Value, explain_backslashes},
     output::{Datum, list},
 };
 
@@ -44,6 +44,7 @@ pub(super) struct DataFile {
 type Headers = (Vec<String>, Vec<String>);
 
 /// The complete rows of some columns.
+#[derive(Clone)]
 struct Rows {
     values: Samples,
     /// Where each is in the file.
@@ -103,7 +104,7 @@ impl DataFile {
     pub fn open(root: &Node, files: &dyn Files) -> Result<Option<Self>, Problems> {
         let Some(Node { value: Value::Text(name), place }) = root.get("data") else { return Ok(None) };
         let options = root.get("file").map(read_options).transpose()?.unwrap_or_default();
-        let table = files.table(name, &options).map_err(|message| place.problem(message))?;
+        let table = files.table(name, &options).map_err(|message| explain_backslashes(place, message))?;
         Ok(Some(Self { name: name.clone(), place: place.clone(), table, selections: Mutex::default() }))
     }
 
@@ -203,8 +204,12 @@ fn read_options(node: &Node) -> Result<Options, Problems> {
     let mut options = Options::default();
     for key in Options::KEYS {
         fields.read(key, |node| {
+            let is_list = node.list().is_ok();
             node.one_or_more().iter().try_for_each(|node| {
                 let value = node.text().unwrap_or(node.place.text());
+                // As in pandas, a number of rows is skipped at the top, but a list names the rows.
+                let names_row = key == "skip" && is_list && node.text().is_err();
+                let value = if names_row { &format!("{value}-{value}") } else { value };
                 options.set(key, value).map_err(|error| node.place.problem(error.to_string()))
             })
         });
@@ -337,6 +342,32 @@ impl Dataset {
 
     pub fn sample(&self) -> Sample<'_> {
         self.rows.values.get(0)
+    }
+
+    /// The same with no more than `most` rows, evenly spaced, for a trial.
+    pub fn thinned(&self, most: usize) -> Self {
+        let all = self.rows.numbers.len();
+        if all <= most {
+            return self.clone();
+        }
+
+        let kept = || (0..most).map(|i| i * all / most);
+        let columns = self.sample().iter().map(|column| kept().map(|row| column[row]).collect::<Vec<f64>>());
+        let rows = Rows {
+            values: Samples::from_columns(columns),
+            numbers: kept().map(|row| self.rows.numbers[row]).collect(),
+            levels: self.rows.levels.clone(),
+            notes: Vec::new(),
+        };
+        Self { rows: Arc::new(rows), ..self.clone() }
+    }
+
+    /// Makes whole the counts in `column` that a spreadsheet's arithmetic has left a rounding error away from it.
+    pub fn round_counts(&mut self, column: usize) {
+        if self.sample().column(column).iter().any(|&count| formula::nearly_whole(count) != count) {
+            let counts = Arc::make_mut(&mut self.rows).values.column_mut(column);
+            counts.iter_mut().for_each(|count| *count = formula::nearly_whole(*count));
+        }
     }
 
     /// Refuses the rows of `sample`, which has these rows, that `model` cannot have produced.

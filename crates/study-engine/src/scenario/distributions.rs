@@ -1,6 +1,6 @@
 //! `[distributions.Name]`: the user's own families.
 
-use formula::{CustomFamily, Definition, Form, Part, Scope};
+use formula::{CustomFamily, Definition, Expr, Form, Part, Scope};
 
 use super::{Cell, Design};
 use crate::{
@@ -120,10 +120,23 @@ impl Distributions {
     }
 
     pub fn check(&self, formula: &Formula, scope: &Scope) -> Result<(), Problem> {
+        self.check_by(CustomFamily::check_uses, formula, scope)
+    }
+
+    pub fn check_censored(&self, law: &Formula, scope: &Scope) -> Result<(), Problem> {
+        self.check_by(CustomFamily::check_censored_uses, law, scope)
+    }
+
+    fn check_by(
+        &self,
+        check: fn(&Expr, &Scope) -> Result<(), formula::Error>,
+        formula: &Formula,
+        scope: &Scope,
+    ) -> Result<(), Problem> {
         if self.families.is_empty() {
             return Ok(());
         }
-        CustomFamily::check_uses(&formula.expr, scope).map_err(|error| {
+        check(&formula.expr, scope).map_err(|error| {
             match self.families.iter().find(|family| error.family.as_ref() == Some(&family.name)) {
                 Some(family) => family.blame(error),
                 None => formula.place.blame_whole(error),

@@ -145,6 +145,14 @@ impl Scenario {
         self.distributions.check(formula, scope)
     }
 
+    /// The same for the law of a model. Under censoring, some of its subjects may never have the event.
+    pub(crate) fn check_model(&self, model: &ModelSpec, scope: &Scope) -> Result<(), Problem> {
+        match model.censored {
+            Some(_) => self.distributions.check_censored(&model.law, scope),
+            None => self.distributions.check(&model.law, scope),
+        }
+    }
+
     /// The definitions of the user's distributions that `text` may depend on.
     pub(crate) fn distributions_behind(&self, text: &str) -> String {
         self.distributions.behind(text)

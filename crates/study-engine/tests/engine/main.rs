@@ -13,6 +13,7 @@ mod labels;
 mod mistakes;
 mod optimize;
 mod own_distributions;
+mod pasted;
 mod peaks;
 mod posterior;
 mod real_data;
@@ -21,6 +22,8 @@ mod released;
 mod reproducibility;
 mod sample;
 mod schema;
+mod sizes;
+mod survival;
 
 use std::path::{Path, PathBuf};
 

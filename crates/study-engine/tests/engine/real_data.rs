@@ -185,3 +185,12 @@ fn residuals_are_resampled_on_the_scale_of_each_row() {
         assert_close(number(&outcome, mean, "se"), (variance / 4.0).sqrt(), tolerance);
     }
 }
+
+#[test]
+fn counts_that_arithmetic_left_nearly_whole_are_counts() {
+    let data = Csv("p,y,size\n0.29,28.999999999999996,100.00000000000001\n0.57,56.99999999999999,100\n");
+    for model in ["y ~ Binomial(100, q)", "100 * p ~ Binomial(100, q)", "y ~ Binomial(size, q)"] {
+        let text = format!("data = 'd.csv'\nmethods.m = {{ estimator = 'mle', model = '{model}' }}");
+        assert_close(number(&run_with(&text, &[], &data), "", "estimate"), 0.43, 1e-9);
+    }
+}

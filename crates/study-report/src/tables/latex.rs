@@ -11,10 +11,17 @@ const OPENING: &str = r"% Compile this file as it is, or \input it in a paper th
 \expandafter\ifx\csname @nodocument\endcsname\relax
   \def\studybegin{}\def\studyend{}
 \else
-  \def\studybegin{\documentclass{article}\usepackage[margin=2cm]{geometry}\usepackage{booktabs}\begin{document}}
+  \def\studybegin{\documentclass{article}\usepackage[margin=2cm]{geometry}\usepackage{booktabs,graphicx}\begin{document}}
   \def\studyend{\end{document}}
 \fi
 \studybegin
+% A table that is wider than the text is set in smaller type, and then scaled down if graphicx is loaded.
+\providecommand\studyfit[1]{\sbox0{#1}%
+  \ifdim\wd0>\linewidth\sbox0{\footnotesize\tabcolsep=4pt #1}\fi
+  \ifdim\wd0>\linewidth\sbox0{\scriptsize\tabcolsep=3pt #1}\fi
+  \ifdim\wd0>\linewidth\ifdefined\resizebox\sbox0{\resizebox{\linewidth}{!}{\usebox0}}%
+    \else\sbox0{\let\scriptsize\tiny\tiny\tabcolsep=2pt #1}\fi\fi
+  \leavevmode\usebox0}
 ";
 
 /// What fits on a page, in small type: rows, and characters in a row.
@@ -105,7 +112,11 @@ fn write_tabular(out: &mut String, table: &Table, kinds: &Kinds, rows: Range<usi
         _ => "r",
     };
     let alignment: String = part.clone().map(align).collect();
-    let _ = writeln!(out, "\\begin{{tabular}}{{{}{alignment}}}\n\\toprule", "l".repeat(table.stub.len()));
+    let _ = writeln!(
+        out,
+        "\\studyfit{{%\n\\begin{{tabular}}{{{}{alignment}}}\n\\toprule",
+        "l".repeat(table.stub.len())
+    );
     let header = table.header(part.clone());
     for (depth, labels) in header.iter().enumerate() {
         let is_last = depth + 1 == header.len();
@@ -141,7 +152,7 @@ fn write_tabular(out: &mut String, table: &Table, kinds: &Kinds, rows: Range<usi
         }
         let _ = writeln!(out, "{} \\\\", line.join(" & "));
     }
-    *out += "\\bottomrule\n\\end{tabular}\n";
+    *out += "\\bottomrule\n\\end{tabular}}\n";
 }
 
 /// The rows of each page, ending with a block where that leaves the page at least half full.
@@ -183,15 +194,16 @@ impl Tables {
         }
         for table in &self.tables {
             let named = [escape(self.title.trim_end_matches('.')), label(&table.heading)];
-            let named = named.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(": ");
+            let named =
+                named.into_iter().filter(|part| !part.trim().is_empty()).collect::<Vec<_>>().join(": ");
+            let named = if named.is_empty() { self.subject.to_owned() } else { named };
             let (parts, kinds) = (column_parts(table), Kinds::of(table));
             let pieces = pages(table)
                 .into_iter()
                 .flat_map(|rows| parts.iter().map(move |part| (rows.clone(), part.clone())));
             for (index, (rows, part)) in pieces.enumerate() {
                 let sentences = [
-                    (!named.is_empty())
-                        .then(|| format!("{named}{}.", if index > 0 { " (continued)" } else { "" })),
+                    Some(format!("{named}{}.", if index > 0 { " (continued)" } else { "" })),
                     self.partial.then(|| PARTIAL_NOTE.to_owned()),
                     has_errors.then(|| ERRORS_NOTE.to_owned()),
                 ];

@@ -19,6 +19,8 @@ use crate::text::printable;
 #[derive(Clone, Debug)]
 pub struct Tables {
     title: String,
+    /// What a caption says where there is no title.
+    subject: &'static str,
     partial: bool,
     warnings: Vec<String>,
     notes: Vec<String>,
@@ -64,6 +66,11 @@ impl Tables {
 
         Self {
             title: title.to_owned(),
+            subject: match outcome.kind {
+                JobKind::Simulation => "Results of the simulation",
+                JobKind::RealData => "Estimates from the data",
+                _ => "Results",
+            },
             partial: outcome.partial,
             warnings: outcome.warnings.clone(),
             notes: outcome.notes.clone(),

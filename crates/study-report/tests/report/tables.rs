@@ -106,12 +106,21 @@ fn a_narrow_terminal_gets_the_table_in_parts() {
 }
 
 #[test]
+fn a_caption_is_never_empty() {
+    let layout = layout("errors = false");
+    let latex = Tables::new("", &outcome(["mle", "boot"]), &layout).latex();
+    assert!(latex.contains(r"\caption{") && !latex.contains(r"\caption{}"), "{latex}");
+}
+
+#[test]
 #[ignore = "needs pdflatex"]
 fn latex_compiles_alone_and_inside_a_paper() {
     let names = r#"
         title = "50% of R&D_2 #1 {σ̂²} ~ ^ \\ 中 [x] ação"
         methods."[a]_%&" = { estimator = "moments" }
-        table = { rows = ["method", "n"], columns = ["measure"], labels.a = "$\\tilde{\\beta}_\\text{ML}'^2 \\le 5\\%$" }
+        table.rows = ["method", "n"]
+        table.columns = ["measure"]
+        table.labels.a = "$\\tilde{\\beta}_\\text{Max-lik é}'^2 \\le 5\\% \\sqrt[3]{n}$, by a long name"
     "#;
     let source = Source::new(
         "test.toml",
@@ -140,6 +149,7 @@ fn latex_compiles_alone_and_inside_a_paper() {
             .current_dir(&folder)
             .output()
             .unwrap();
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stdout));
+        let log = String::from_utf8_lossy(&output.stdout);
+        assert!(output.status.success() && !log.contains("Overfull \\hbox"), "{log}");
     }
 }

@@ -6,8 +6,8 @@ use clap::Args;
 use study_engine::{Source, Study};
 use toml::{Table, Value};
 
-use super::run;
-use crate::{Result, files::Folder, store::Manifest};
+use super::{flags::name_flags, run};
+use crate::{Error, Result, files::Folder, store::Manifest};
 
 #[derive(Debug, Args)]
 pub struct Arguments {
@@ -73,6 +73,9 @@ struct FileArguments {
     /// A further mark of a missing value, such as -999; repeatable
     #[arg(long, allow_hyphen_values = true)]
     missing: Vec<String>,
+    /// A number of rows to pass over at the top, or a range of rows such as 2-3; repeatable
+    #[arg(long, value_name = "ROWS")]
+    skip: Vec<String>,
 }
 
 fn table<'a>(entries: impl IntoIterator<Item = (&'a str, &'a Option<String>)>) -> Table {
@@ -103,10 +106,12 @@ impl Arguments {
                 table(keys.into_iter().chain([("se", &self.se), ("interval", &interval)])).into(),
             )
         };
-        let FileArguments { sheet, separator, decimal, encoding, header, missing } = &self.file;
+        let FileArguments { sheet, separator, decimal, encoding, header, missing, skip } = &self.file;
         let file = [("sheet", sheet), ("separator", separator), ("decimal", decimal), ("encoding", encoding)];
         let mut file = table(file.into_iter().chain([("header", header)]));
-        file.extend((!missing.is_empty()).then(|| ("missing".to_owned(), missing.clone().into())));
+        for (key, values) in [("missing", missing), ("skip", skip)] {
+            file.extend((!values.is_empty()).then(|| (key.to_owned(), values.clone().into())));
+        }
         let sections = [
             ("file", file),
             ("bootstrap", table([("resamples", &self.resamples), ("scheme", &self.scheme)])),
@@ -129,12 +134,16 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     arguments.run.threads.start()?;
     let overrides: Vec<String> =
         arguments.set.iter().cloned().chain(arguments.seed.map(|s| format!("seed={s}"))).collect();
-    let study = Study::load(
-        &Source::new("the command line", &arguments.scenario()),
-        &overrides,
-        &Folder(Path::new("")),
-    )?;
+    let scenario = Source::new("the command line", &arguments.scenario());
+    analyse(arguments, &scenario, &overrides, started).map_err(|error| match error {
+        Error::Input(problems) => name_flags(&problems, &scenario).into(),
+        other => other,
+    })
+}
+
+fn analyse(arguments: &Arguments, scenario: &Source, overrides: &[String], started: Instant) -> Result<()> {
+    let study = Study::load(scenario, overrides, &Folder(Path::new("")))?;
     let folder = arguments.run.folder(Path::new(if arguments.data == "-" { "fit" } else { &arguments.data }));
     let manifest = Manifest::new(&study, Path::new(""));
-    run::execute(&study, &manifest, &folder, started)
+    run::execute(&study, &manifest, &folder, arguments.run.formats, started)
 }

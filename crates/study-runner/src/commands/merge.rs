@@ -13,7 +13,7 @@ use crate::{
     Error, Result,
     cli::Threads,
     folder::ResultFolder,
-    results::{self, Effort, Results, resumable},
+    results::{self, Effort, Formats, Results, resumable},
     shard::{self, Shard},
     store::{FileStore, Manifest},
     terminal,
@@ -36,6 +36,8 @@ pub struct Arguments {
     shards: Option<u64>,
     #[command(flatten)]
     threads: Threads,
+    #[command(flatten)]
+    formats: Formats,
 }
 
 /// The folders to join.
@@ -109,12 +111,22 @@ impl Parts {
     }
 }
 
+/// `paths` with what each pattern such as `shards/*` matches in its place. Windows' shells leave that to the program.
+fn expand(paths: &[PathBuf]) -> Vec<PathBuf> {
+    let matches = |path: &PathBuf| {
+        let pattern = path.to_str().filter(|text| text.contains(['*', '?']) && !path.exists())?;
+        let found: Vec<PathBuf> = glob::glob(pattern).ok()?.flatten().filter(|path| path.is_dir()).collect();
+        (!found.is_empty()).then_some(found)
+    };
+    paths.iter().flat_map(|path| matches(path).unwrap_or_else(|| vec![path.clone()])).collect()
+}
+
 pub fn run(arguments: &Arguments) -> Result<()> {
     let started = Instant::now();
     arguments.threads.start()?;
     let parts = match arguments.submitted.as_ref().zip(arguments.shards) {
         Some((manifest, count)) => Parts::submitted(manifest, count, &arguments.out)?,
-        None => Parts::named(&arguments.folders)?,
+        None => Parts::named(&expand(&arguments.folders))?,
     };
     let manifest = &parts.manifest;
     if manifest.data_folder.is_some() {
@@ -130,7 +142,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         return Err(parts.gaps(simulation, &store)?);
     }
 
-    let folder = ResultFolder::open(&arguments.out, &results::names(&study))?;
+    let formats = arguments.formats;
+    let folder = ResultFolder::open(&arguments.out, &results::names(&study, formats))?;
     store = manifest.store(&study)?;
     store.append_to(folder.path())?;
     parts.folders.iter().try_for_each(|part| store.import(part)).map_err(resumable)?;
@@ -139,5 +152,6 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     if outcome.partial {
         return Err(Error::other("a shard's folder changed during the merge; run it again"));
     }
-    Results { study: &study, manifest, outcome: &outcome, store: Some(&store), effort }.deliver(&folder)
+    Results { study: &study, manifest, outcome: &outcome, store: Some(&store), effort, formats }
+        .deliver(&folder)
 }

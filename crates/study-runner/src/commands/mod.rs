@@ -3,8 +3,10 @@
 pub mod check;
 pub mod eval;
 pub mod fit;
+mod flags;
 pub mod merge;
 pub mod new;
+pub mod prune;
 pub mod replay;
 pub mod report;
 pub mod run;

@@ -14,9 +14,9 @@ use crate::{
     Error, Result,
     cli::Threads,
     files,
-    folder::{self, ResultFolder},
-    frames,
-    results::{self, Effort, Results},
+    folder::ResultFolder,
+    frames, ledger,
+    results::{self, Effort, Formats, Results},
     store::Manifest,
     terminal,
 };
@@ -34,6 +34,8 @@ pub struct Arguments {
     out: Option<PathBuf>,
     #[command(flatten)]
     threads: Threads,
+    #[command(flatten)]
+    formats: Formats,
 }
 
 /// The data files of an earlier run, where they were then.
@@ -67,7 +69,7 @@ fn check_unchanged(outcome: &Outcome, folder: &Path) -> Result<()> {
     }
     let mut csv = Vec::new();
     frames::write_csv(&mut csv, &outcome.summary)?;
-    if folder::was_written(folder, results::SUMMARY, &csv) {
+    if ledger::was_written(folder, results::SUMMARY, &csv) {
         return Ok(());
     }
     let message = format!(
@@ -84,12 +86,15 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let source = &arguments.folder;
     let manifest = Manifest::of(source)?;
     let study = manifest.load(&arguments.set, &EarlierData(manifest.data_folder.as_deref()))?;
-    let folder = ResultFolder::open(arguments.out.as_ref().unwrap_or(source), &results::names(&study))?;
+    let formats = arguments.formats;
+    let folder =
+        ResultFolder::open(arguments.out.as_ref().unwrap_or(source), &results::names(&study, formats))?;
     let Some(simulation) = study.simulation() else {
         // Other jobs have no replications to store. They are repeated, and must give what they gave.
         let (outcome, effort) = run::compute_whole(&study, started)?;
         check_unchanged(&outcome, source)?;
-        let results = Results { study: &study, manifest: &manifest, outcome: &outcome, store: None, effort };
+        let results =
+            Results { study: &study, manifest: &manifest, outcome: &outcome, store: None, effort, formats };
         return results.deliver(&folder);
     };
     let mut store = manifest.store(&study)?;
@@ -107,6 +112,6 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         terminal::message(&format!("The run in {place} {state}; run its scenario again to complete it."));
     }
     let effort = Effort::none(started);
-    Results { study: &study, manifest: &manifest, outcome: &outcome, store: Some(&store), effort }
+    Results { study: &study, manifest: &manifest, outcome: &outcome, store: Some(&store), effort, formats }
         .deliver(&folder)
 }

@@ -13,8 +13,8 @@ use crate::{
     Error, Result,
     cli::{ScenarioArguments, Threads},
     folder::ResultFolder,
-    interrupt,
-    results::{self, Effort, Results, resumable},
+    interrupt, memory,
+    results::{self, Effort, Formats, Results, resumable},
     shard::{self, Shard},
     store::{FileStore, Manifest},
     terminal::{self, counted},
@@ -28,6 +28,8 @@ pub struct Arguments {
     out: Option<PathBuf>,
     #[command(flatten)]
     pub threads: Threads,
+    #[command(flatten)]
+    pub formats: Formats,
 }
 
 /// Which part of a simulation to run.
@@ -59,11 +61,13 @@ pub fn run(scenario: &ScenarioArguments, arguments: &Arguments, part: &Part) -> 
     let study = scenario.load()?;
     let mut manifest = Manifest::new(&study, scenario.folder());
     let Some(shard) = part.shard else {
-        return execute(&study, &manifest, &arguments.folder(&scenario.file), started);
+        let folder = arguments.folder(&scenario.file);
+        return execute(&study, &manifest, &folder, arguments.formats, started);
     };
     manifest.shard = Some(shard);
     let simulation = shard::simulation(&study)?;
     let path = arguments.out.clone().unwrap_or_else(|| shard.folder(&default_folder(&scenario.file)));
+    memory::require(&study)?;
     let folder = ResultFolder::open(&path, &[])?;
     let (store, effort) = simulate(&study, simulation, &manifest, &folder, part.beside.as_deref(), started)?;
     if !simulation.is_done(&store, shard.share())? {
@@ -81,8 +85,15 @@ pub fn run(scenario: &ScenarioArguments, arguments: &Arguments, part: &Part) -> 
 }
 
 /// Runs `study`, prints its tables, and writes the result folder `path`.
-pub fn execute(study: &Study, manifest: &Manifest, path: &Path, started: Instant) -> Result<()> {
-    let folder = ResultFolder::open(path, &results::names(study))?;
+pub fn execute(
+    study: &Study,
+    manifest: &Manifest,
+    path: &Path,
+    formats: Formats,
+    started: Instant,
+) -> Result<()> {
+    memory::require(study)?;
+    let folder = ResultFolder::open(path, &results::names(study, formats))?;
     let (outcome, store, effort) = match study.simulation() {
         Some(simulation) => {
             let (store, effort) = simulate(study, simulation, manifest, &folder, None, started)?;
@@ -93,7 +104,7 @@ pub fn execute(study: &Study, manifest: &Manifest, path: &Path, started: Instant
             (outcome, None, effort)
         }
     };
-    let results = Results { study, manifest, outcome: &outcome, store: store.as_ref(), effort };
+    let results = Results { study, manifest, outcome: &outcome, store: store.as_ref(), effort, formats };
     if outcome.partial {
         terminal::print_tables(&results.tables())?;
         return Err(interrupted(study, &folder));

@@ -18,7 +18,7 @@ use crate::{
     files::write_whole,
     folder::ResultFolder,
     results, shard,
-    slurm::{self, Job, plain, quoted},
+    slurm::{self, Job, JobId, plain, quoted},
     store::{self, Manifest},
     terminal,
 };
@@ -33,6 +33,9 @@ pub struct Arguments {
     /// How many tasks to split the study into
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=shard::MOST))]
     shards: u64,
+    /// The most tasks to run at once, as with %N in Slurm's --array
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=shard::MOST))]
+    throttle: Option<u64>,
     /// The result folder, which every node must see [default: results/FILE/]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -71,7 +74,10 @@ struct Resources {
 fn long_option(text: &str) -> std::result::Result<String, String> {
     let name = text.split('=').next().and_then(|name| name.strip_prefix("--")).unwrap_or_default();
     match name {
-        "array" | "dependency" | "error" | "job-name" | "output" | "wait" | "wrap" => {
+        "array" => {
+            Err("`study submit` takes care of --array itself; --throttle N limits the tasks at once".into())
+        }
+        "dependency" | "error" | "job-name" | "output" | "wait" | "wrap" => {
             Err(format!("`study submit` takes care of --{name} itself"))
         }
         _ if !name.is_empty() && name.chars().all(|c| c.is_ascii_lowercase() || c == '-') => plain(text),
@@ -79,7 +85,27 @@ fn long_option(text: &str) -> std::result::Result<String, String> {
     }
 }
 
+/// Whether `option` is `--name`, which `sbatch` lets one cut down to the first `shortest` letters.
+fn is_option(option: &str, name: &str, shortest: usize) -> bool {
+    let given = option.split('=').next().unwrap_or_default().trim_start_matches('-');
+    given.len() >= shortest && name.starts_with(given)
+}
+
 impl Resources {
+    fn is_test(&self) -> bool {
+        self.sbatch.iter().any(|option| is_option(option, "test-only", 2))
+    }
+
+    /// The clusters that the jobs may go to; `None` for the local one.
+    fn clusters(&self) -> Vec<Option<String>> {
+        let option = self.sbatch.iter().rfind(|option| is_option(option, "clusters", "cluster".len()));
+        let given = option.and_then(|option| Some(option.split_once('=')?.1.to_owned()));
+        match given.or_else(|| env::var("SBATCH_CLUSTERS").or_else(|_| env::var("SLURM_CLUSTERS")).ok()) {
+            Some(names) => names.split(',').map(|name| Some(name.to_owned())).collect(),
+            None => vec![None],
+        }
+    }
+
     fn options(&self) -> impl Iterator<Item = String> {
         let named = [
             ("partition", self.partition.clone()),
@@ -88,10 +114,10 @@ impl Resources {
             ("cpus-per-task", self.cpus_per_task.map(|count| count.to_string())),
             ("account", self.account.clone()),
         ];
-        named
-            .into_iter()
-            .filter_map(|(name, value)| Some(format!("--{name}={}", value?)))
-            .chain(self.sbatch.clone())
+        // Under --quiet `sbatch` keeps back the job's number, which is all that it would print here.
+        let others: Vec<String> =
+            self.sbatch.iter().filter(|option| !is_option(option, "quiet", 2)).cloned().collect();
+        named.into_iter().filter_map(|(name, value)| Some(format!("--{name}={}", value?))).chain(others)
     }
 }
 
@@ -134,7 +160,8 @@ impl<'a> Submission<'a> {
 
     fn job(&self, role: &str, options: [String; 2], words: impl IntoIterator<Item = String>) -> Job {
         let named = [format!("--job-name={}", self.name(role))].into_iter().chain(options);
-        let threads = r#"--threads "${SLURM_CPUS_PER_TASK:-1}""#.to_owned();
+        // With no --cpus-per-task a job may still be given more than one, as under --exclusive.
+        let threads = r#"--threads "${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}""#.to_owned();
         Job {
             options: named.chain(self.arguments.resources.options()).collect(),
             command: [quoted(&self.program)].into_iter().chain(words).chain([threads]).collect(),
@@ -143,8 +170,9 @@ impl<'a> Submission<'a> {
 
     fn array(&self, numbers: &[u64]) -> Job {
         let span = |(first, last)| if first == last { format!("{first}") } else { format!("{first}-{last}") };
+        let throttle = self.arguments.throttle.map(|most| format!("%{most}")).unwrap_or_default();
         let options = [
-            format!("--array={}", shard::runs(numbers).map(span).collect::<Vec<_>>().join(",")),
+            format!("--array={}{throttle}", shard::runs(numbers).map(span).collect::<Vec<_>>().join(",")),
             slurm::log_option("output", &self.logs(), "shard-%A-%a.log"),
         ];
         let (out, count) = (quoted(&self.out), self.arguments.shards);
@@ -178,7 +206,8 @@ impl<'a> Submission<'a> {
     /// Makes the folders and files that the jobs need.
     fn prepare(&self, study: &Study) -> Result<()> {
         // What would make the merge refuse is better found now.
-        let _folder = ResultFolder::open(Path::new(&self.out), &results::names(study))?;
+        let _folder =
+            ResultFolder::open(Path::new(&self.out), &results::names(study, results::Formats::default()))?;
         for folder in [Path::new(&self.logs()), &Path::new(&self.snapshot).with_file_name("")] {
             fs::create_dir_all(folder).map_err(cannot("create", folder))?;
         }
@@ -188,17 +217,24 @@ impl<'a> Submission<'a> {
 
     /// Submits `job` to start when the jobs `after` have ended, well or not: a merge that runs names what is
     /// missing, where one that waited for success would stay in the queue for ever.
-    fn submit(&self, role: &str, job: &Job, after: &[u64], wait: bool) -> Result<slurm::Queued> {
-        let ids: String = after.iter().map(|id| format!(":{id}")).collect();
-        let dependency = (!after.is_empty()).then(|| format!("--dependency=afterany{ids}"));
-        let more: Vec<String> = dependency.into_iter().chain(wait.then(|| "--wait".to_owned())).collect();
+    fn submit(&self, role: &str, job: &Job, after: &[JobId], wait: bool) -> Result<slurm::Queued> {
+        let mut more = Vec::new();
+        // A job can wait only for those of its own cluster.
+        if let Some(JobId { cluster, .. }) = after.last() {
+            let there = after.iter().filter(|id| id.cluster == *cluster);
+            let numbers: String = there.map(|id| format!(":{}", id.number)).collect();
+            more.push(format!("--dependency=afterany{numbers}"));
+            more.extend(cluster.as_ref().map(|cluster| format!("--clusters={cluster}")));
+        }
+        more.extend(wait.then(|| "--wait".to_owned()));
+
         job.submit(&self.save(&format!("-{role}.sh"), &job.script())?, &more)
     }
 
     /// Passes on what the merge job `id` printed.
-    fn conclude(&self, study: &Study, id: u64, succeeded: bool) -> Result<()> {
+    fn conclude(&self, study: &Study, id: &JobId, succeeded: bool) -> Result<()> {
         let [tables, messages] = ["txt", "log"].map(|ending| {
-            fs::read_to_string(format!("{}/merge-{id}.{ending}", self.logs())).unwrap_or_default()
+            fs::read_to_string(format!("{}/merge-{}.{ending}", self.logs(), id.number)).unwrap_or_default()
         });
         terminal::print(&tables)?;
         messages.lines().for_each(terminal::message);
@@ -231,22 +267,30 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         return terminal::print(&(first + &merge.script()));
     }
 
+    if arguments.resources.is_test() {
+        array.iter().chain([&merge]).try_for_each(Job::test)?;
+        return terminal::print("Slurm would accept the jobs. Nothing was submitted.\n");
+    }
+
     submission.prepare(&study)?;
-    let mut after = slurm::in_queue(&submission.name("merge"));
-    if let Some(id) = after.iter().max() {
+    let clusters = arguments.resources.clusters();
+    let in_queue = |cluster: &Option<String>| slurm::in_queue(&submission.name("merge"), cluster.as_deref());
+    let mut after: Vec<JobId> = clusters.iter().flat_map(in_queue).collect();
+    after.sort();
+    if let Some(id) = after.last() {
         terminal::message(&format!(
             "Job {id} of an earlier submission is in the queue; this one follows it."
         ));
     }
     if let Some(array) = array {
         let queued = submission.submit("shard", &array, &after, false)?;
-        after = vec![queued.id];
+        after = vec![queued.id.clone()];
         queued.succeeded()?;
         terminal::message(&format!("Submitted {} as job {}.", shard::names(&missing, count), after[0]));
     }
     let queued = submission.submit("merge", &merge, &after, arguments.wait)?;
-    let id = queued.id;
+    let id = queued.id.clone();
     terminal::message(&format!("Submitted the merge as job {id}. The results will be in {}", out.display()));
     let succeeded = queued.succeeded()?;
-    if arguments.wait { submission.conclude(&study, id, succeeded) } else { Ok(()) }
+    if arguments.wait { submission.conclude(&study, &id, succeeded) } else { Ok(()) }
 }

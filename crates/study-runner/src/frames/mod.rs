@@ -1,16 +1,22 @@
 //! CSV and Parquet, through polars.
 
 mod pages;
+mod parquet_input;
 
 use std::{
     borrow::Cow,
-    io::{self, Cursor, Write},
+    io::{self, Write},
 };
 
 use polars::prelude::*;
+use polars_parquet::write::{
+    CompressionOptions, DynIter, DynStreamingIterator, FileWriter, Version, WriteOptions,
+    fallible_streaming_iterator,
+};
 use rayon::prelude::*;
-use study_data::Values;
 use study_engine::output::{self, Frame, Kind};
+
+pub use self::parquet_input::read_parquet;
 
 /// `text` as a spreadsheet will show it, and not run it as a formula.
 fn inert(text: &str) -> Cow<'_, str> {
@@ -36,7 +42,22 @@ fn data_frame(frame: &Frame) -> PolarsResult<DataFrame> {
 }
 
 pub fn write_csv(out: impl Write, frame: &Frame) -> io::Result<()> {
-    data_frame(frame).and_then(|mut table| CsvWriter::new(out).finish(&mut table)).map_err(io::Error::other)
+    write_rows(out, frame, true)
+}
+
+/// Writes the frames that `frames` hands over, each with the columns of `empty`, as one CSV file.
+pub fn write_long_csv(
+    mut out: impl Write,
+    empty: &Frame,
+    frames: impl FnOnce(&mut dyn FnMut(&Frame) -> io::Result<()>) -> io::Result<()>,
+) -> io::Result<()> {
+    write_rows(&mut out, empty, true)?;
+    frames(&mut |frame| write_rows(&mut out, frame, false))
+}
+
+fn write_rows(out: impl Write, frame: &Frame, with_header: bool) -> io::Result<()> {
+    let mut table = data_frame(frame).map_err(io::Error::other)?;
+    CsvWriter::new(out).include_header(with_header).finish(&mut table).map_err(io::Error::other)
 }
 
 /// Writes the frames that `frames` hands over, each with the columns of `empty`, as one Parquet file.
@@ -45,65 +66,37 @@ pub fn write_parquet(
     empty: &Frame,
     frames: impl FnOnce(&mut dyn FnMut(&Frame) -> io::Result<()>) -> io::Result<()>,
 ) -> io::Result<()> {
+    // polars' own writer declares text as `string_view`, which R's arrow and older pyarrow cannot read.
     let field = |column: &output::Column| {
         let kind = match column.kind() {
-            Kind::Float => DataType::Float64,
-            Kind::Integer => DataType::Int64,
-            Kind::Text => DataType::String,
+            Kind::Float => ArrowDataType::Float64,
+            Kind::Integer => ArrowDataType::Int64,
+            Kind::Text => ArrowDataType::Utf8,
         };
-        Field::new(column.name().into(), kind)
+        ArrowField::new(column.name().into(), kind, true)
     };
-    let schema = Schema::from_iter(empty.columns().iter().map(field));
-    let writer = ParquetWriter::new(out).with_statistics(StatisticsOptions::empty());
-    let mut writer = writer.batched(&schema).map_err(io::Error::other)?;
+    let schema = ArrowSchema::from_iter(empty.columns().iter().map(field));
+    let options = WriteOptions {
+        statistics: StatisticsOptions::empty(),
+        version: Version::V1,
+        compression: CompressionOptions::Uncompressed,
+        data_page_size: None,
+    };
+    let mut writer = FileWriter::try_new(out, schema, options).map_err(io::Error::other)?;
     let descriptors = writer.parquet_schema().columns().to_vec();
+
     frames(&mut |frame| {
         if frame.rows() == 0 {
             return Ok(());
         }
         let columns = frame.columns().par_iter().zip(&descriptors);
-        let group: Vec<_> = columns.map(|(column, of)| pages::encode(column, &of.descriptor)).collect();
-        writer.write_row_group(frame.rows() as u64, &group).map_err(io::Error::other)
+        let columns: Vec<_> = columns.map(|(column, of)| pages::encode(column, &of.descriptor)).collect();
+        let group = columns.iter().map(|pages| {
+            Ok(DynStreamingIterator::new(fallible_streaming_iterator::convert(pages.iter().map(Ok))))
+        });
+        writer.write(frame.rows() as u64, DynIter::new(group)).map_err(io::Error::other)
     })?;
-    writer.finish().map(drop).map_err(io::Error::other)
-}
 
-/// The columns of a Parquet file. One of neither numbers nor text comes as the name of its type, which is
-/// refused only if a formula reads it.
-pub fn read_parquet(bytes: Vec<u8>) -> Result<Vec<(String, Values)>, String> {
-    let values = |column: &Column| -> PolarsResult<Values> {
-        let kind = column.dtype();
-        if kind.is_primitive_numeric() || kind.is_bool() || kind.is_decimal() {
-            let numbers = column.cast(&DataType::Float64)?;
-            return Ok(Values::Numbers(
-                numbers.f64()?.iter().map(|number| number.unwrap_or(f64::NAN)).collect(),
-            ));
-        }
-        Ok(Values::Text(match column.cast(&DataType::String) {
-            Ok(texts) if !kind.is_nested() => {
-                texts.str()?.iter().map(|text| text.map(String::from)).collect()
-            }
-            _ => vec![Some(format!("({kind})")); column.len()],
-        }))
-    };
-    let read = || {
-        let table = ParquetReader::new(Cursor::new(bytes)).finish()?;
-        table
-            .columns()
-            .iter()
-            .map(|column| Ok((column.name().to_string(), values(column)?)))
-            .collect::<PolarsResult<_>>()
-    };
-    // polars panics on some damaged files and on types that this build leaves out.
-    let hook = std::panic::take_hook();
-    std::panic::set_hook(Box::new(|_| {}));
-    let columns = std::panic::catch_unwind(std::panic::AssertUnwindSafe(read));
-    std::panic::set_hook(hook);
-    match columns {
-        Ok(columns) => columns.map_err(|error| error.to_string()),
-        Err(_) => {
-            Err("it is damaged, or has a column of an unusual type; save the columns needed as CSV"
-                .to_owned())
-        }
-    }
+    // Parquet's own schema says all that there is to say, so Arrow's is left out.
+    writer.end(Some(Vec::new())).map(drop).map_err(io::Error::other)
 }

@@ -157,12 +157,14 @@ fn write_varint(mut number: usize, out: &mut Vec<u8>) {
 
 #[cfg(test)]
 mod tests {
-    use study_data::Values;
+    use std::io::Cursor;
+
+    use polars::prelude::{AnyValue, ParquetReader, SerReader};
     use study_engine::output::{Datum, Frame};
     use xxhash_rust::xxh3::xxh3_64_with_seed;
 
     use super::*;
-    use crate::frames::{read_parquet, write_parquet};
+    use crate::frames::write_parquet;
 
     /// A table in runs of `run` equal rows, with up to `distinct` values, and one run in `gaps` empty.
     fn table(rows: usize, run: usize, distinct: u64, gaps: u64) -> Frame {
@@ -178,11 +180,10 @@ mod tests {
         frame
     }
 
-    fn cells(values: Values) -> Vec<Datum> {
-        match values {
-            Values::Numbers(numbers) => numbers.into_iter().map(Datum::from).collect(),
-            Values::Text(texts) => texts.iter().map(|text| text.as_deref().into()).collect(),
-            _ => Vec::new(),
+    fn datum(value: AnyValue<'_>) -> Datum {
+        match value.get_str() {
+            Some(text) => text.into(),
+            None => value.extract::<f64>().into(),
         }
     }
 
@@ -197,12 +198,14 @@ mod tests {
         for case @ (rows, run, distinct, gaps) in cases {
             let (groups, mut bytes) = ([table(rows, run, distinct, gaps), table(20, 1, 2, 5)], Vec::new());
             write_parquet(&mut bytes, &groups[0], |write| groups.iter().try_for_each(write)).unwrap();
-            let columns = read_parquet(bytes).unwrap();
-            assert_eq!(columns.len(), 3);
-            for (name, values) in columns {
+            let read = ParquetReader::new(Cursor::new(bytes)).finish().unwrap();
+            assert_eq!(read.width(), 3);
+            for column in read.columns() {
+                let name = column.name().as_str();
                 let written =
-                    groups.iter().flat_map(|group| (0..group.rows()).map(|row| group.get(row, &name)));
-                assert!(written.eq(cells(values)), "`{name}` in {case:?}");
+                    groups.iter().flat_map(|group| (0..group.rows()).map(|row| group.get(row, name)));
+                let cells = (0..column.len()).map(|row| datum(column.get(row).unwrap()));
+                assert!(written.eq(cells), "`{name}` in {case:?}");
             }
         }
     }

@@ -123,6 +123,11 @@ fn load_if_it_fits(source: &Source, sources: Sources) -> Result<Study, Problems>
     Ok(study)
 }
 
+fn load_to_run(source: &Source, sources: Sources) -> Result<Study, Problems> {
+    let study = load(source, sources)?;
+    crate::memory::shortage(&study).map_or(Ok(study), |problem| Err(problem.into()))
+}
+
 pub fn routes() -> io::Result<Router> {
     let routes = Router::new()
         .route("/api/catalogue", get(catalogue))
@@ -209,7 +214,7 @@ async fn columns(State(app): State<App>, seat: Seat, Json(draft): Json<Draft>) -
 }
 
 async fn start(State(app): State<App>, seat: Seat, Json(draft): Json<Draft>) -> Answer<Json<Status>> {
-    let study = app.read(seat, draft, load).await?;
+    let study = app.read(seat, draft, load_to_run).await?;
     let mut held = app.held();
     if held.run.as_ref().is_some_and(|run| run.is_running()) {
         return Err(Refusal::new(

@@ -12,8 +12,9 @@ const ALWAYS: [&str; 6] =
     ["report.html", "summary.csv", "summary.md", "summary.tex", "summary.parquet", "scenario.toml"];
 
 pub fn names(run: &Run, outcome: &Outcome) -> Vec<String> {
-    let replications = run.study.simulation().map(|_| "replications.parquet");
-    let draws = outcome.draws.as_ref().map(|_| "draws.parquet");
+    let replications =
+        run.study.simulation().map(|_| ["replications.parquet", "replications.csv"]).into_iter().flatten();
+    let draws = outcome.draws.as_ref().map(|_| ["draws.parquet", "draws.csv"]).into_iter().flatten();
     let figures = outcome.charts.iter().map(|chart| format!("{}.svg", chart.name));
     ALWAYS.into_iter().chain(replications).chain(draws).map(String::from).chain(figures).collect()
 }
@@ -32,6 +33,12 @@ pub fn contents(run: &Run, outcome: &Outcome, name: &str) -> io::Result<Option<V
         ("draws.parquet", _, Some(draws)) => parquet(draws)?,
         ("replications.parquet", Some(simulation), _) => {
             frames::write_parquet(&mut bytes, &simulation.empty_replications(), |write| {
+                simulation.each_replications(&run.store, |frame| write(&frame))
+            })?;
+        }
+        ("draws.csv", _, Some(draws)) => frames::write_csv(&mut bytes, draws)?,
+        ("replications.csv", Some(simulation), _) => {
+            frames::write_long_csv(&mut bytes, &simulation.empty_replications(), |write| {
                 simulation.each_replications(&run.store, |frame| write(&frame))
             })?;
         }

@@ -30,7 +30,7 @@ struct Costliest {
 impl Forecast {
     pub fn of(source: &Source, files: &dyn Files, threads: usize) -> Result<Self, Problems> {
         let study = Study::load(source, &[], files)?;
-        let seconds = study.seconds() / threads as f64;
+        let seconds = study.seconds_on(threads);
         let is_long = seconds >= LONG_SECONDS;
 
         Ok(Self {

@@ -163,10 +163,19 @@ impl Manifest {
         Ok(Study::load(&source, &[&self.overrides, more].concat(), files)?)
     }
 
+    /// The keys that the replications of its scenario lie under.
+    pub fn stored_keys(&self) -> impl Iterator<Item = Key> {
+        self.keys.iter().filter_map(|key| u128::from_str_radix(key, 16).ok()).map(Key)
+    }
+
+    /// The most replications that its scenario uses in a cell.
+    pub fn replications(&self) -> u64 {
+        self.resolved["replications"].as_u64().unwrap_or(u64::MAX)
+    }
+
     /// An empty store in which the replications of `study` have this manifest's keys.
     pub fn store(&self, study: &Study) -> Result<FileStore> {
-        let stored: Vec<Key> =
-            self.keys.iter().filter_map(|key| u128::from_str_radix(key, 16).ok()).map(Key).collect();
+        let stored: Vec<Key> = self.stored_keys().collect();
         if stored.len() != keys(study).count() {
             return Err(Error::input("the stored keys are not those of the stored scenario"));
         }

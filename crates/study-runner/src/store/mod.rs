@@ -6,7 +6,7 @@ mod block;
 mod manifest;
 
 use std::{
-    collections::HashMap,
+    collections::{HashMap, HashSet},
     fs::File,
     io::{self, Read, Seek, SeekFrom, Write},
     ops::Range,
@@ -19,7 +19,7 @@ use study_engine::{Key, Record, Store};
 
 use self::block::Block;
 pub use self::manifest::{FORMAT_VERSION, Manifest, check_version, resolve};
-use crate::error::cannot;
+use crate::{error::cannot, files::write_whole};
 
 /// The subfolder of a result folder in which the command keeps its own files.
 pub fn directory(folder: &Path) -> PathBuf {
@@ -28,6 +28,37 @@ pub fn directory(folder: &Path) -> PathBuf {
 
 fn blocks_path(folder: &Path) -> PathBuf {
     directory(folder).join("blocks.bin")
+}
+
+/// Drops the blocks of `folder` that its `manifest` has no use for, and gives their bytes. The caller has its lock.
+pub fn prune(folder: &Path, manifest: &Manifest, dry_run: bool) -> io::Result<u64> {
+    let path = blocks_path(folder);
+    let Ok(before) = path.metadata().map(|metadata| metadata.len()) else { return Ok(0) };
+    let keys: HashSet<Key> = manifest.stored_keys().collect();
+    let replications = manifest.replications();
+
+    let copy_used = |out: &mut dyn Write| {
+        let mut kept = 0;
+        block::scan(File::open(&path)?, |_, block| {
+            if keys.contains(&block.key()) && block.replications().start < replications {
+                kept += block.bytes().len() as u64;
+                out.write_all(block.bytes())?;
+            }
+            Ok(())
+        })?;
+        io::Result::Ok(kept)
+    };
+
+    let after = copy_used(&mut io::sink()).map_err(cannot("read", &path))?;
+    if after < before && !dry_run {
+        write_whole(&path, |file| {
+            copy_used(file)?;
+            // Unlike one torn block, a copy that a crash left empty would lose every replication.
+            file.flush()?;
+            file.get_ref().sync_all()
+        })?;
+    }
+    Ok(before - after)
 }
 
 /// The replications of one study in some result folders. New ones go to one of these.

@@ -3,7 +3,7 @@
 use crate::{SCENARIO, Scratch, assert_mentions};
 
 /// The cells of a CSV file's column.
-fn column(csv: &str, name: &str) -> Vec<String> {
+pub fn column(csv: &str, name: &str) -> Vec<String> {
     let mut reader = csv::Reader::from_reader(csv.as_bytes());
     let at = reader.headers().unwrap().iter().position(|header| header == name).unwrap();
     reader.records().map(|row| row.unwrap()[at].to_owned()).collect()
@@ -169,4 +169,34 @@ fn fit_gives_a_moment_estimate_the_standard_error_asked_for() {
     scratch.ok(&["fit", "d.csv", "--model", model, "--estimator", "moments", "--se", "jackknife"]);
     let se: f64 = column(&scratch.text("results/d/summary.csv"), "se")[0].parse().unwrap();
     assert!((se - (7.0_f64 / 3.0).sqrt()).abs() < 1e-12, "{se}");
+}
+
+#[test]
+fn a_mistake_in_fit_names_its_flag() {
+    let scratch = Scratch::new("fit-flags");
+    scratch.write("d.csv", "x,y\n1,\"1,234\"\n2,987\n6,\"2,500\"\n");
+    let fit =
+        |more: &[&str]| scratch.refused(&[&["fit", "d.csv", "--model", "x ~ Normal(m, s)"], more].concat());
+
+    for (flag, value) in [
+        ("--estimator", "mel"),
+        ("--correction", "jacknife"),
+        ("--se", "bootstap"),
+        ("--interval", "wild"),
+        ("--level", "95"),
+        ("--censored", "status == 0"),
+        ("--scheme", "paramertic"),
+        ("--decimal", ";"),
+        ("--skip", "two"),
+        ("--model", "x ~ Wiebull(a, b)"),
+    ] {
+        let message = fit(&[flag, value]);
+        assert_mentions(&message, &[&format!("{flag} \"{value}\"")]);
+        assert!(!message.contains("the command line"), "{message}");
+    }
+    assert_mentions(&fit(&["--level", "95"]), &["`--level` must be"]);
+    assert_mentions(&fit(&["--model", "x ~ Wiebull(a, b)"]), &["--model:1:14"]);
+
+    scratch.write("d.csv", "x\n1,234\n987\n2,500\n");
+    assert_mentions(&fit(&[]), &["`--decimal \",\"`"]);
 }

@@ -133,3 +133,53 @@ fn a_newer_format_is_refused_and_left_alone() {
     }
     assert_eq!(scratch.text(file), manifest);
 }
+
+#[test]
+fn a_damaged_ledger_loses_no_file_and_stops_no_run() {
+    let scratch = Scratch::new("ledger");
+    let ledger = "out/study-store/written.json";
+    scratch.ok(&["s.toml", "--out", "out"]);
+    scratch.write("out/figures/mine.svg", "mine");
+
+    let sound = scratch.text(ledger);
+    let flipped = sound.replacen("\",\"", "\",\"0", 1);
+    for damage in [Some(&sound[..sound.len() / 2]), Some(""), Some("[]"), Some(&flipped), None] {
+        match damage {
+            Some(text) => scratch.write(ledger, text),
+            None => fs::remove_file(scratch.path(ledger)).unwrap(),
+        }
+        assert_mentions(&scratch.ok(&["s.toml", "--out", "out"]).err, &["written.json was damaged"]);
+        assert!(!scratch.path("out/previous").exists());
+        assert!(!scratch.ok(&["report", "out"]).err.contains("damaged"));
+    }
+
+    scratch.write(ledger, "");
+    scratch.write("out/report.html", "edited");
+    scratch.ok(&["s.toml", "--out", "out"]);
+    assert_eq!(scratch.text("out/previous/1/report.html"), "edited");
+    assert_eq!(scratch.text("out/figures/mine.svg"), "mine");
+}
+
+#[test]
+fn pruning_leaves_what_the_last_scenario_needs_and_the_users_files() {
+    let scratch = Scratch::new("pruned");
+    for seed in ["1", "2", "3"] {
+        scratch.ok(&["s.toml", "--out", "out", "--seed", seed]);
+    }
+    scratch.write("out/previous/2/notes.txt", "mine");
+    let stored = scratch.stored_bytes("out");
+
+    assert_mentions(&scratch.ok(&["prune", "out", "--dry-run"]).out, &["would delete"]);
+    assert!(scratch.stored_bytes("out") == stored && scratch.path("out/previous/1/summary.csv").exists());
+
+    scratch.ok(&["prune", "out"]);
+    assert!(scratch.stored_bytes("out") < stored / 2);
+    assert!(!scratch.path("out/previous/1").exists());
+    assert_eq!(fs::read_dir(scratch.path("out/previous/2")).unwrap().count(), 1);
+
+    scratch.ok(&["s.toml", "--out", "out", "--seed", "3"]);
+    assert_eq!(scratch.fits("out"), 0);
+    scratch.ok(&["s.toml", "--out", "whole", "--seed", "3"]);
+    scratch.assert_same_results("out", "whole");
+    assert_mentions(&scratch.refused(&["prune", "."]), &["holds no stored run"]);
+}

@@ -3,6 +3,8 @@
 mod commands;
 mod fixtures;
 mod folders;
+mod formats;
+mod limits;
 mod resuming;
 mod shards;
 #[cfg(unix)]

@@ -127,3 +127,15 @@ fn a_replay_shows_the_samples_that_the_run_used() {
     let again = ["replay", "s.toml", "--where", "n=8", "--replication", "1", "--save", "sample-1.csv"];
     assert_mentions(&scratch.refused(&again), &["exists already"]);
 }
+
+#[test]
+fn a_merge_expands_a_pattern_that_the_shell_did_not() {
+    let scratch = Scratch::new("pattern");
+    for shard in ["1/2", "2/2"] {
+        scratch.ok(&["s.toml", "--shard", shard]);
+    }
+    scratch.ok(&["merge", "results/s/shards/*", "--out", "merged"]);
+    scratch.ok(&["s.toml", "--out", "whole"]);
+    scratch.assert_same_results("merged", "whole");
+    assert_mentions(&scratch.refused(&["merge", "nowhere/*", "--out", "merged"]), &["does not exist"]);
+}

@@ -88,6 +88,56 @@ fn a_job_that_slurm_refuses_is_an_error() {
 }
 
 #[test]
+fn options_that_change_what_sbatch_says_are_followed() {
+    let (scratch, mut seen) = (Scratch::new("sbatch-options"), 0);
+    let submit = |options: &str, variables: &[(&str, &str)]| {
+        let ran = with_mock(&scratch, &options.split(' ').collect::<Vec<_>>(), variables);
+        assert_eq!(ran.status, Some(0), "{}", ran.err);
+        ran
+    };
+
+    assert_mentions(&submit("--shards 2 --sbatch=--test-only", &[]).out, &["Nothing was submitted"]);
+    assert_eq!(calls(&scratch, &mut seen).len(), 2);
+    assert!(!scratch.path("results").exists());
+
+    submit("--shards 3 --throttle 2 --sbatch=--quiet --out quiet", &[]);
+    let quiet = calls(&scratch, &mut seen);
+    assert_mentions(&quiet[0], &["--array=1-3%2 "]);
+    assert_mentions(&quiet[1], &["--dependency=afterany:3 "]);
+
+    // Slurm picks the last cluster of the list here, but an earlier submission is waiting on the first.
+    let chosen = submit("--shards 2 --sbatch=--clusters=a,b --out chosen", &[]);
+    assert_mentions(&chosen.err, &["as job 5 on cluster b", "merge as job 6 on cluster b"]);
+    assert_mentions(&calls(&scratch, &mut seen)[1], &["--dependency=afterany:5 --clusters=b "]);
+    let behind =
+        submit("--shards 2 --sbatch=--clusters=a,b --out behind", &[("QUEUED_JOB", "6"), ("QUEUED_ON", "a")]);
+    assert_mentions(&behind.err, &["Job 6 on cluster a of an earlier"]);
+    assert_mentions(&calls(&scratch, &mut seen)[0], &["--dependency=afterany:6 --clusters=a "]);
+
+    submit("--shards 1 --sbatch=--exclusive --out exclusive", &[("SLURM_CPUS_ON_NODE", "3")]);
+    assert_eq!(scratch.json("exclusive/run.json")["threads"], 3);
+}
+
+#[test]
+#[ignore = "needs the Slurm that .ci/slurm starts"]
+fn real_slurm_takes_a_throttle_a_test_and_a_quiet_exclusive_job() {
+    assert!(env::var_os("STUDY_TEST_SLURM").is_some(), "this submits jobs: run it with .ci/slurm");
+    let scratch = Scratch::new("real-options");
+    let submit = |options: &str| {
+        scratch.ok(&format!("submit s.toml --slurm --shards 2 --out out {options}")
+            .split(' ')
+            .collect::<Vec<_>>())
+    };
+
+    assert_mentions(&submit("--sbatch=--test-only").err, &["to start at"]);
+    assert!(!scratch.path("out").exists());
+
+    submit("--throttle 1 --sbatch=--quiet --sbatch=--exclusive --wait");
+    let cpus = Command::new("sinfo").args(["--noheader", "--format=%c"]).output().unwrap().stdout;
+    assert_eq!(scratch.json("out/run.json")["threads"].to_string(), String::from_utf8_lossy(&cpus).trim());
+}
+
+#[test]
 #[ignore = "needs the Slurm that .ci/slurm starts"]
 fn real_slurm_survives_a_cancelled_task_and_awkward_paths() {
     assert!(

@@ -113,12 +113,14 @@ impl Job for Integrals {
         COLUMNS.to_vec()
     }
 
-    fn seconds(&self, scenario: &Scenario) -> f64 {
+    fn seconds(&self, scenario: &Scenario, threads: usize) -> f64 {
         let plans = first_plans(scenario).unwrap_or_default();
         let began = Instant::now();
         let trial = Progress::default();
         let tried = plans.iter().filter(|plan| plan.run(TRIAL_DRAWS, &trial).is_ok()).count();
-        began.elapsed().as_secs_f64() * self.draws as f64 / (tried.max(1) as u64 * TRIAL_DRAWS) as f64
+        began.elapsed().as_secs_f64() * self.draws as f64
+            / (tried.max(1) as u64 * TRIAL_DRAWS) as f64
+            / threads as f64
     }
 }
 

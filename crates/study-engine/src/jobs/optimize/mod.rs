@@ -91,7 +91,7 @@ impl Job for Optimisation {
         self.variables.iter().map(|name| (name.as_str(), Kind::Float)).chain(COLUMNS).collect()
     }
 
-    fn seconds(&self, scenario: &Scenario) -> f64 {
+    fn seconds(&self, scenario: &Scenario, threads: usize) -> f64 {
         let Ok(task) = task(scenario, 0) else { return 0.0 };
         let streams = scenario.streams(&scenario.design().cell(0));
         let time = |search: &Search| {
@@ -99,7 +99,7 @@ impl Job for Optimisation {
             search.trial().run(&task, streams, false, &Progress::default());
             began.elapsed().as_secs_f64() * search.starts as f64
         };
-        task.searches.iter().map(time).sum::<f64>() * scenario.design().cells() as f64
+        task.searches.iter().map(time).sum::<f64>() * scenario.design().cells() as f64 / threads as f64
     }
 }
 

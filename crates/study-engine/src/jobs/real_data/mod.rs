@@ -4,8 +4,7 @@ mod charts;
 mod findings;
 mod fit;
 mod ranking;
-
-use std::time::Instant;
+mod timing;
 
 use formula::Scope;
 use inference::Failure;
@@ -20,7 +19,7 @@ use self::{
 use super::{Job, JobEntry, distinct, distinct_problems};
 use crate::{
     Problem, Problems, Progress, Record, Scenario,
-    analysis::{Analysis, Estimands, EstimatorKind, Method, Setting, describe},
+    analysis::{Analysis, Demand, Estimands, EstimatorKind, Method, Setting, describe},
     key::Keyed,
     output::{Datum, JobKind, Kind, Outcome},
     scenario::{Cell, Dataset},
@@ -54,6 +53,8 @@ const COLUMNS: &[(&str, Kind)] = &[
 struct RealData {
     estimands: Estimands,
     methods: Vec<Method>,
+    /// That of its dearest method.
+    demand: Demand,
     cautions: Vec<Problem>,
     /// How many rows each rule censors.
     censoring: Vec<Problem>,
@@ -93,8 +94,14 @@ impl RealData {
         let estimands = problems.take(Estimands::read(&scenario.root));
         let methods = problems.take(Method::read_all(scenario, None));
         let (Some(estimands), Some(methods)) = (estimands, methods) else { return Err(problems) };
-        let job =
-            Self { estimands, methods, cautions: Vec::new(), censoring: Vec::new(), is_comparable: true };
+        let job = Self {
+            estimands,
+            methods,
+            demand: Demand::default(),
+            cautions: Vec::new(),
+            censoring: Vec::new(),
+            is_comparable: true,
+        };
         let cells = scenario.each_cell(|cell, scope| {
             let mut cases =
                 Problems::gather(job.methods.iter().map(|method| job.case(scenario, cell, &scope, method)))?;
@@ -114,6 +121,7 @@ impl RealData {
             cautions: distinct_problems(remarks().flat_map(|case| &case.cautions).chain(&mismatch)),
             censoring: distinct_problems(remarks().flat_map(|case| &case.censoring)),
             is_comparable: mismatch.is_none(),
+            demand: job.demand(scenario),
             ..job
         })
     }
@@ -125,7 +133,23 @@ impl RealData {
         scope: &Scope,
         method: &'a Method,
     ) -> Result<Case<'a>, Problems> {
-        let dataset = scenario.dataset(&method.request(), scope.clone())?;
+        let mut case =
+            self.case_of(scenario, cell, scenario.dataset(&method.request(), scope.clone())?, method)?;
+        let counts = case.analysis.model(0).filter(|model| model.is_discrete());
+        let columns = case.dataset.sample().columns();
+        if let Some(column) = counts.and_then(|model| model.response_column()).filter(|&j| j < columns) {
+            case.dataset.round_counts(column);
+        }
+        Ok(case)
+    }
+
+    fn case_of<'a>(
+        &self,
+        scenario: &Scenario,
+        cell: &Cell<'_>,
+        dataset: Dataset,
+        method: &'a Method,
+    ) -> Result<Case<'a>, Problems> {
         let (scope, rows, sizes) = (&dataset.scope, dataset.sample().rows(), &[("n".to_owned(), 0)]);
         let setting = Setting {
             scenario,
@@ -272,7 +296,7 @@ impl Case<'_> {
             .iter()
             .zip(&theta)
             .fold(self.dataset.scope.clone(), |scope, (p, &value)| scope.constant(&p.name, value));
-        scenario.check_distributions(&spec.law, &fitted)?;
+        scenario.check_model(spec, &fitted)?;
         let at_maximum = matches!(self.method.estimator, None | Some(EstimatorKind::Mle));
         let goodness = |sample: Sample<'_>| Goodness::of(&model, &theta, sample, at_maximum);
         Ok(self.analysis.view(0, self.dataset.sample()).map(goodness).unwrap_or_default())
@@ -383,16 +407,11 @@ impl Job for RealData {
         self.censoring.clone()
     }
 
-    /// Times the point estimates, and multiplies by the number of resamples.
-    fn seconds(&self, scenario: &Scenario) -> f64 {
-        let cell = scenario.design().cell(0);
-        let Ok(scope) = scenario.scope(&cell) else { return 0.0 };
-        let cases = self.methods.iter().filter_map(|method| self.case(scenario, &cell, &scope, method).ok());
-        let seconds = |mut case: Case<'_>| {
-            let start = Instant::now();
-            let _ = case.analysis.fit_alone(0, case.dataset.sample());
-            start.elapsed().as_secs_f64() * case.analysis.outline(0).effort as f64
-        };
-        cases.map(seconds).sum::<f64>() * scenario.design().cells() as f64
+    fn seconds(&self, scenario: &Scenario, threads: usize) -> f64 {
+        self.seconds_on(scenario, threads)
+    }
+
+    fn bytes(&self, threads: usize) -> f64 {
+        self.demand.bytes(threads)
     }
 }

@@ -42,6 +42,10 @@ pub(super) const ENTRY: JobEntry = JobEntry {
 /// How many warnings are written out.
 const SHOWN: usize = 24;
 
+/// What each value in the table of draws costs to diagnose, draw in the figures and write.
+const SECONDS_PER_VALUE: f64 = 1.5e-7;
+const BYTES_PER_VALUE: f64 = 24.0;
+
 /// Beside methods that estimate, `[sample]` only says how their posteriors are sampled.
 fn is_asked_for(root: &Node) -> bool {
     let methods = root.get("methods").and_then(|node| node.table().ok()).unwrap_or_default();
@@ -55,6 +59,8 @@ fn is_asked_for(root: &Node) -> bool {
 struct Sampling {
     methods: Vec<Method>,
     estimands: Estimands,
+    /// In the table of draws.
+    values: f64,
 }
 
 impl Sampling {
@@ -63,7 +69,7 @@ impl Sampling {
         let estimands = problems.take(Estimands::read(&scenario.root));
         let methods = problems.take(Method::read_all(scenario));
         let (Some(estimands), Some(methods)) = (estimands, methods) else { return Err(problems) };
-        let job = Self { methods, estimands };
+        let job = Self { methods, estimands, values: 0.0 };
         let sizes = scenario.each_cell(|cell, scope| {
             let size = |method| -> Result<_, Problems> {
                 let case = Case::new(scenario, cell, &scope, method, &job.estimands)?;
@@ -85,7 +91,7 @@ impl Sampling {
                 .help("keep fewer `draws`, and raise `thin` to run as long")
                 .into());
         }
-        Ok(job)
+        Ok(Self { values, ..job })
     }
 
     fn cases(&self, scenario: &Scenario) -> Result<Vec<Case<'_>>, Problems> {
@@ -153,7 +159,7 @@ impl Job for Sampling {
     }
 
     /// Times a short chain of each method in the first cell.
-    fn seconds(&self, scenario: &Scenario) -> f64 {
+    fn seconds(&self, scenario: &Scenario, threads: usize) -> f64 {
         let cases = self.cases(scenario).unwrap_or_default();
         let seconds_a_step = |case: &Case<'_>| {
             let trial = Lengths {
@@ -167,7 +173,13 @@ impl Job for Sampling {
             if finished { start.elapsed().as_secs_f64() / trial.steps() as f64 } else { 0.0 }
         };
         let rates: Vec<f64> = cases.iter().take(self.methods.len()).map(seconds_a_step).collect();
-        cases.iter().zip(rates.iter().cycle()).map(|(case, rate)| rate * case.lengths.steps() as f64).sum()
+        let each =
+            cases.iter().zip(rates.iter().cycle()).map(|(case, rate)| rate * case.lengths.steps() as f64);
+        each.sum::<f64>() / threads as f64 + self.values * SECONDS_PER_VALUE
+    }
+
+    fn bytes(&self, _threads: usize) -> f64 {
+        self.values * BYTES_PER_VALUE
     }
 }
 

@@ -7,6 +7,7 @@ use prng::Streams;
 
 use crate::{
     Problem, Problems, Scenario,
+    analysis::vectors_in,
     input::{Entry, Fields, Formula, Node, Place},
     key::{Keyed, join},
     limits,
@@ -24,7 +25,7 @@ struct Column {
 
 pub(super) struct Columns(Vec<Column>);
 
-/// The columns of one cell, with room for one sample.
+/// The columns of one cell, with room for one sample once it is [prepared](Self::prepare).
 pub(super) struct Source {
     /// The cell's scope, with the columns.
     pub scope: Scope,
@@ -32,6 +33,9 @@ pub(super) struct Source {
     pub sizes: Vec<(String, usize)>,
     /// Each column that is drawn anew for each sample.
     programs: Vec<(usize, Program, Streams)>,
+    /// Each column that is drawn once, with where it is written.
+    fixed: Vec<(usize, Program, Streams, Place)>,
+    rows: Vec<usize>,
     sample: Samples,
 }
 
@@ -111,38 +115,65 @@ impl Columns {
             .map(drop)
     }
 
-    /// Compiles the columns and draws those that are fixed.
-    pub fn build(&self, cell: &Cell<'_>, mut scope: Scope, streams: Streams) -> Result<Source, Problems> {
+    /// The memory of a sample of `source`, and of drawing it.
+    pub fn bytes(&self, source: &Source) -> f64 {
+        let values = |(column, &rows): (&Column, &usize)| match column.fixed {
+            true => rows as f64,
+            false => rows as f64 * (1 + vectors_in(&column.draw.expr, &source.scope)) as f64,
+        };
+        8.0 * self.0.iter().zip(&source.rows).map(values).sum::<f64>()
+    }
+
+    /// Scales `rows` down so that the longest column has `most`, and gives the names of lengths those values.
+    fn shrink(&self, rows: &mut [usize], most: usize, mut scope: Scope) -> Scope {
+        // A multiple of this can still be split into halves, thirds and the like.
+        const ROUND: usize = 120;
+
+        let longest = rows.iter().copied().max().unwrap_or(0);
+        for (column, rows) in self.0.iter().zip(rows).filter(|_| longest > most) {
+            *rows = (*rows).min((*rows * most).div_ceil(longest).next_multiple_of(ROUND));
+            if let Some(name) = column.rows.as_ref().map_or(Some("n"), |length| length.expr.as_name()) {
+                scope = scope.constant(name, *rows as f64);
+            }
+        }
+        scope
+    }
+
+    /// Compiles the columns, with no more than `most_rows` in any. It takes no memory for their values.
+    pub fn build(
+        &self,
+        cell: &Cell<'_>,
+        scope: Scope,
+        streams: Streams,
+        most_rows: usize,
+    ) -> Result<Source, Problems> {
         let length = |column: &Column| column.size(cell)?.whole(&scope, "n", 1, limits::SAMPLE_VALUES);
-        let rows = Problems::gather(self.0.iter().map(length))?;
+        let mut rows = Problems::gather(self.0.iter().map(length))?;
         let values: usize = rows.iter().sum();
         if values > limits::SAMPLE_VALUES {
             let message = format!("a sample has {values} values, but the limit is {}", limits::SAMPLE_VALUES);
             return Err(self.0[0].size(cell)?.place.problem(message).into());
         }
+
+        let mut scope = self.shrink(&mut rows, most_rows, scope);
         if scope.lookup("n").is_none() && rows.iter().all(|&length| length == rows[0]) {
             scope = scope.constant("n", rows[0] as f64);
         }
-        let (mut problems, mut programs) = (Problems::default(), Vec::new());
-        let mut sample = Samples::default();
-        sample.reshape(rows.iter().copied(), 1);
+
+        let mut problems = Problems::default();
+        let mut programs = Vec::new();
+        let mut fixed = Vec::new();
         for (j, column) in self.0.iter().enumerate() {
             let program = self.compile(column, &scope, rows[j]);
             let streams = streams.child(if column.fixed { "fixed" } else { "data" }).child(&column.name);
             match problems.take(program) {
-                Some(mut program) if column.fixed => {
-                    let drawn = draw(&mut program, &mut sample, j, streams, 0);
-                    problems
-                        .take(drawn.map_err(|why| {
-                            column.draw.place.problem(format!("this cannot be drawn: {why}"))
-                        }));
-                }
+                Some(program) if column.fixed => fixed.push((j, program, streams, column.draw.place.clone())),
                 program => programs.extend(program.map(|program| (j, program, streams))),
             }
             scope = scope.column_of(&column.name, rows[j]);
         }
         let sizes = self.sizes(&scope, &rows);
-        problems.finish(Source { scope, sizes, programs, sample })
+        problems.finish(Source { scope, sizes, programs, fixed, rows, sample: Samples::default() })
     }
 
     fn compile(&self, column: &Column, scope: &Scope, rows: usize) -> Result<Program, Problem> {
@@ -187,7 +218,17 @@ fn draw(
 impl Source {
     /// The rows of the longest column.
     pub fn rows(&self) -> usize {
-        self.sample().iter().map(<[f64]>::len).max().unwrap_or(0)
+        self.rows.iter().copied().max().unwrap_or(0)
+    }
+
+    /// Makes room for a sample, and draws the columns that are fixed. It must come before any other draw.
+    pub fn prepare(&mut self) -> Result<(), Problems> {
+        self.sample.reshape(self.rows.iter().copied(), 1);
+        let drawn = std::mem::take(&mut self.fixed).into_iter().map(|(j, mut program, streams, place)| {
+            let drawn = draw(&mut program, &mut self.sample, j, streams, 0);
+            drawn.map_err(|why| place.problem(format!("this cannot be drawn: {why}")))
+        });
+        Problems::gather(drawn).map(drop)
     }
 
     /// The latest sample.

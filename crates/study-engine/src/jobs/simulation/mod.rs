@@ -12,10 +12,11 @@ mod schedule;
 mod store;
 mod summary;
 mod tally;
+mod timing;
 mod warnings;
 mod worker;
 
-use std::{collections::HashMap, io, ops::Range, time::Instant};
+use std::{collections::HashMap, io, ops::Range};
 
 use self::{plan::Plan, precision::Extent};
 pub use self::{
@@ -25,7 +26,7 @@ pub use self::{
 use super::{Job, JobEntry, distinct_problems};
 use crate::{
     Problem, Problems, Progress, Scenario,
-    output::{JobKind, Kind, Outcome, curves::spread},
+    output::{JobKind, Kind, Outcome},
 };
 
 pub(super) const ENTRY: JobEntry = JobEntry {
@@ -173,24 +174,12 @@ impl Job for Plan {
         distinct_problems(self.cells.iter().flatten().flat_map(|series| &series.cautions))
     }
 
-    fn seconds(&self, scenario: &Scenario) -> f64 {
-        const TRIAL_CELLS: usize = 16;
-        const TRIAL_SECONDS: f64 = 0.02;
-        let simulation = Simulation { scenario, plan: self };
-        let methods: Vec<usize> = (0..self.methods.len()).collect();
-        let (mut seconds, mut effort) = (0.0, 0.0);
-        for cell in spread(self.cells.len(), TRIAL_CELLS) {
-            let Ok(mut worker) = worker::Worker::new(simulation, cell) else { continue };
-            let (start, mut done) = (Instant::now(), 0);
-            while done == 0 || start.elapsed().as_secs_f64() < TRIAL_SECONDS && done < self.replications {
-                worker.replicate(done, &methods);
-                done += 1;
-            }
-            seconds += start.elapsed().as_secs_f64() / done as f64;
-            effort += self.effort(cell, &methods) as f64;
-        }
-        let all: f64 = (0..self.cells.len()).map(|cell| self.effort(cell, &methods) as f64).sum();
-        seconds / effort * all * self.replications as f64
+    fn seconds(&self, scenario: &Scenario, threads: usize) -> f64 {
+        Simulation { scenario, plan: self }.seconds(threads)
+    }
+
+    fn bytes(&self, threads: usize) -> f64 {
+        self.demands.iter().map(|demand| demand.bytes(threads)).fold(0.0, f64::max)
     }
 
     fn simulation<'a>(&'a self, scenario: &'a Scenario) -> Option<Simulation<'a>> {

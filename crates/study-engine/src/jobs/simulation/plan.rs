@@ -6,12 +6,16 @@ use inference::Tails;
 use super::{Key, advice, columns::Columns, columns::Source, precision::Precision};
 use crate::{
     Problem, Problems, RESULTS_VERSION, STREAM_VERSION, Scenario,
-    analysis::{Analysis, Estimands, Method, Outline, Setting},
+    analysis::{Analysis, Demand, Estimands, Method, Outline, Setting},
     key::join,
     limits,
     output::curves::spread,
     scenario::Cell,
+    trial::Size,
 };
+
+/// The most rows that checking draws: at first, and to confirm that a model is not identified.
+const CHECKED_ROWS: [usize; 2] = [6000, 600_000];
 
 pub(super) struct Plan {
     pub replications: u64,
@@ -22,6 +26,9 @@ pub(super) struct Plan {
     pub methods: Vec<Method>,
     /// For each cell, each method.
     pub cells: Vec<Vec<Series>>,
+    /// For each cell, the rows of its longest column, and what a replication asks of the machine.
+    pub rows: Vec<usize>,
+    pub demands: Vec<Demand>,
 }
 
 /// One method in one cell.
@@ -67,23 +74,27 @@ impl Plan {
             estimands,
             methods,
             cells: Vec::new(),
+            rows: Vec::new(),
+            demands: Vec::new(),
         };
         let trials: Vec<usize> = spread(scenario.design().cells(), 32).collect();
         let cells =
             scenario.each_cell(|cell, scope| plan.check(scenario, cell, scope, trials.contains(&cell.index)));
-        plan.cells = problems.take(cells).unwrap_or_default();
+        (plan.cells, plan.rows, plan.demands) =
+            problems.take(cells).unwrap_or_default().into_iter().collect();
         problems.finish(plan)
     }
 
-    /// Compiles the data and the methods of a cell.
+    /// Compiles the data and the methods of a cell, cut down to `size`.
     pub fn build(
         &self,
         scenario: &Scenario,
         cell: &Cell<'_>,
         scope: Scope,
+        size: Size,
     ) -> Result<(Source, Analysis), Problems> {
         let streams = scenario.streams(cell);
-        let source = self.columns.build(cell, scope, streams)?;
+        let source = self.columns.build(cell, scope, streams, size.rows)?;
         let Source { scope, sizes, .. } = &source;
         let (truths, rows) = (&self.columns.truths(scope), source.rows());
         let setting = Setting {
@@ -96,7 +107,13 @@ impl Plan {
             rows,
             streams,
         };
-        let analysis = Analysis::new(&self.methods, &setting)?;
+        let analysis = if size.resamples == usize::MAX {
+            Analysis::new(&self.methods, &setting)?
+        } else {
+            let fewer: Vec<Method> =
+                self.methods.iter().map(|method| method.with_at_most(size.resamples)).collect();
+            Analysis::new(&fewer, &setting)?
+        };
         Ok((source, analysis))
     }
 
@@ -106,9 +123,15 @@ impl Plan {
         cell: &Cell<'_>,
         scope: Scope,
         trial: bool,
-    ) -> Result<Vec<Series>, Problems> {
+    ) -> Result<(Vec<Series>, usize, Demand), Problems> {
         self.columns.check(scenario, &scope)?;
-        let (mut source, mut analysis) = self.build(scenario, cell, scope.clone())?;
+        let (mut source, analysis) = self.build(scenario, cell, scope.clone(), Size::FULL)?;
+        if source.rows() <= CHECKED_ROWS[0] {
+            source.prepare()?;
+        }
+        let small = (cell.index == 0).then(|| self.miniature(scenario, cell, &scope, CHECKED_ROWS[0]));
+        let mut small = small.transpose()?.flatten().map(|(source, _)| source);
+
         let models = (0..self.methods.len()).filter_map(|method| analysis.model(method));
         let parameters: Vec<&str> =
             models.flat_map(|model| model.parameters()).map(|p| p.name.as_str()).collect();
@@ -123,20 +146,17 @@ impl Plan {
         let mut all = Vec::new();
         for (index, method) in self.methods.iter().enumerate() {
             if let Some(model) = &method.model {
-                scenario.check_distributions(&model.law, &scope)?;
+                scenario.check_model(model, &scope)?;
             }
             if let (Some(spec), Some(model), Some(_)) =
                 (&method.model, analysis.model(index), method.estimator)
             {
                 spec.require_parameters(model)?;
             }
-            if trial {
-                let unknowns = analysis.model(index).map_or(0, |model| model.parameters().len());
-                check_identified(method, index, &mut source, &mut analysis)
-                    .map_err(|problems| advice::blame_size(problems, cell, source.rows(), unknowns))?;
-            }
             let model = analysis.model(index).filter(|_| cell.index == 0);
-            let on_edge = model.and_then(|model| advice::wald_on_edge(method, model, &mut source));
+            let on_edge = model
+                .zip(small.as_mut())
+                .and_then(|(model, small)| advice::wald_on_edge(method, model, small));
 
             let Outline { key, estimands, level, tails, effort, cautions, note } = analysis.outline(index);
             all.push(Series {
@@ -150,7 +170,58 @@ impl Plan {
                 note: note.clone(),
             });
         }
-        Ok(all)
+        if trial {
+            self.check_identified(scenario, cell, &scope, source.rows())?;
+        }
+
+        let mut demand = analysis.demand(&self.methods, &source.scope, source.rows());
+        demand.thread_bytes += self.columns.bytes(&source);
+        Ok((all, source.rows(), demand))
+    }
+
+    /// A cell with no more than `most_rows`, ready to draw; `None` if its formulas allow only their own length.
+    fn miniature(
+        &self,
+        scenario: &Scenario,
+        cell: &Cell<'_>,
+        scope: &Scope,
+        most_rows: usize,
+    ) -> Result<Option<(Source, Analysis)>, Problems> {
+        let size = Size { rows: most_rows, ..Size::FULL };
+        let Ok((mut source, analysis)) = self.build(scenario, cell, scope.clone(), size) else {
+            return Ok(None);
+        };
+        source.prepare()?;
+        Ok(Some((source, analysis)))
+    }
+
+    /// Refuses the models that small samples cannot identify, unless larger ones can: a covariate may be rarely 1.
+    fn check_identified(
+        &self,
+        scenario: &Scenario,
+        cell: &Cell<'_>,
+        scope: &Scope,
+        rows: usize,
+    ) -> Result<(), Problems> {
+        let mut verdict = Ok(());
+        for most_rows in CHECKED_ROWS {
+            let Some((mut source, mut analysis)) = self.miniature(scenario, cell, scope, most_rows)? else {
+                continue;
+            };
+
+            // Twenty small samples allow for bad luck. One large one is as good.
+            let samples = if most_rows == CHECKED_ROWS[0] { 20 } else { 1 };
+            let mut methods = self.methods.iter().enumerate();
+            verdict = methods.try_for_each(|(index, method)| {
+                let unknowns = analysis.model(index).map_or(0, |model| model.parameters().len());
+                check_identified(method, index, samples, &mut source, &mut analysis)
+                    .map_err(|problems| advice::blame_size(problems, cell, rows, unknowns))
+            });
+            if verdict.is_ok() || rows <= most_rows {
+                break;
+            }
+        }
+        verdict
     }
 
     /// The key of the records in `cell` of a method whose own key is `method`.
@@ -165,6 +236,8 @@ impl Plan {
             estimands: _,
             methods: _,
             cells: _,
+            rows: _,
+            demands: _,
         } = self;
         let formulas = join(&[&cell.identity(), columns, &method]);
 
@@ -185,14 +258,14 @@ impl Plan {
     }
 }
 
-/// Refuses a model with a parameter that none of a few samples can identify. One sample may be unlucky.
+/// Refuses a model with a parameter that none of so many `samples` can identify.
 fn check_identified(
     method: &Method,
     index: usize,
+    samples: u64,
     source: &mut Source,
     analysis: &mut Analysis,
 ) -> Result<(), Problems> {
-    const SAMPLES: u64 = 20;
     let (Some(spec), Some(model)) = (&method.model, analysis.model(index).cloned()) else { return Ok(()) };
     let truth = |name| match source.scope.lookup(name) {
         Some(Binding::Constant(value)) => Some(value),
@@ -200,7 +273,7 @@ fn check_identified(
     };
     let theta: Option<Vec<f64>> = model.parameters().iter().map(|parameter| truth(&parameter.name)).collect();
     let mut names = Vec::new();
-    for replication in 0..SAMPLES {
+    for replication in 0..samples {
         let sample = source.draw(replication, 0).and_then(|sample| analysis.view(index, sample));
         names =
             sample.map_or(Vec::new(), |sample| model.unidentified(sample, theta.as_deref().unwrap_or(&[])));

@@ -7,7 +7,7 @@ use super::{
     Simulation,
     columns::{Source, redrawn},
 };
-use crate::{Problems, Record, analysis::Analysis};
+use crate::{Problems, Record, analysis::Analysis, trial::Size};
 
 /// How often `on_failure = "redraw"` draws one replication's sample again before it gives up.
 const MOST_REDRAWS: u32 = 100;
@@ -26,9 +26,20 @@ pub(super) struct Worker {
 }
 
 impl Worker {
-    pub fn new(Simulation { scenario, plan }: Simulation<'_>, index: usize) -> Result<Self, Problems> {
+    pub fn new(simulation: Simulation<'_>, index: usize) -> Result<Self, Problems> {
+        Self::of_size(simulation, index, Size::FULL)
+    }
+
+    /// The worker of a cell that is cut down to `size`.
+    pub fn of_size(
+        Simulation { scenario, plan }: Simulation<'_>,
+        index: usize,
+        size: Size,
+    ) -> Result<Self, Problems> {
         let cell = scenario.design().cell(index);
-        let (source, analysis) = plan.build(scenario, &cell, scenario.scope(&cell)?)?;
+        let (mut source, analysis) = plan.build(scenario, &cell, scenario.scope(&cell)?, size)?;
+        source.prepare()?;
+
         Ok(Self {
             cell: index,
             source,
