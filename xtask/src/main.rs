@@ -1,5 +1,7 @@
 //! `cargo xtask TASK`. It has no dependencies, so it compiles at once.
 
+mod platforms;
+mod readers;
 mod release;
 
 use std::{
@@ -14,7 +16,9 @@ const USAGE: &str = "\
 cargo xtask study ARGS...     build the `study` command optimised, and run it
 cargo xtask bench [NAME...]   run benchmarks beside their peers (default: all)
 cargo xtask paper             rewrite the tables of docs/beta-paper.md
-cargo xtask release           check that the last commit installs, packages, and serves as a dependency";
+cargo xtask readers           check that R and Python read each kind of result
+cargo xtask platforms         check that ARM and Windows give the same bytes, under emulation
+cargo xtask release           those two, and that the last commit installs, packages, and serves as a dependency";
 
 fn main() -> ExitCode {
     let mut arguments = env::args_os().skip(1);
@@ -24,7 +28,9 @@ fn main() -> ExitCode {
         Some("study") => study(&arguments),
         Some("bench") => bench(&arguments),
         Some("paper") => paper(),
-        Some("release") => release::check(),
+        Some("readers") => readers::check().map(|()| ExitStatus::default()),
+        Some("platforms") => platforms::check().map(|()| ExitStatus::default()),
+        Some("release") => readers::check().and_then(|()| platforms::check()).and_then(|()| release::check()),
         Some("help" | "--help" | "-h") => {
             println!("{USAGE}");
             return ExitCode::SUCCESS;

@@ -38,11 +38,11 @@ pub fn check() -> io::Result<ExitStatus> {
     checked.map(|()| ExitStatus::default())
 }
 
-fn require(holds: bool, otherwise: impl Into<String>) -> io::Result<()> {
+pub fn require(holds: bool, otherwise: impl Into<String>) -> io::Result<()> {
     if holds { Ok(()) } else { Err(io::Error::other(otherwise.into())) }
 }
 
-fn run(command: &mut Command) -> io::Result<()> {
+pub fn run(command: &mut Command) -> io::Result<()> {
     require(command.status()?.success(), format!("{command:?} failed"))
 }
 
