@@ -103,7 +103,11 @@ impl Scope {
 
     /// Whether a formula whose definitions are written out calls a distribution.
     pub(crate) fn is_distribution(&self, expr: &Expr) -> bool {
-        expr.as_call().is_some_and(|call| self.distribution_names().any(|name| name == call.name))
+        let Some(Call { name, .. }) = expr.as_call() else { return false };
+
+        // A function of the scope hides a built-in distribution, so that no new family can take its name.
+        self.families.contains_key(name)
+            || !self.functions.contains_key(name) && self.distribution_names().any(|known| known == name)
     }
 
     /// The distribution of a formula whose definitions are written out.

@@ -1,5 +1,6 @@
 //! Arithmetic that a formula can be written in once and then evaluated, differentiated or traced.
 
+use std::cmp::Ordering;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use crate::{math, special};
@@ -56,6 +57,23 @@ pub trait Real:
     /// ln Φ(x), the logarithm of the standard normal distribution function.
     #[must_use]
     fn ln_normal_cdf(self) -> Self;
+
+    /// `yes` where this is less than `limit`, and otherwise `no`, with the derivatives of the one chosen.
+    ///
+    /// The other may be infinite or NaN, and an implementation should see that it does no harm. The default
+    /// cannot: it weights the two by 0 and 1.
+    #[must_use]
+    fn if_less(self, limit: Self, yes: Self, no: Self) -> Self {
+        let gap = limit - self;
+        let weight = (gap + gap.abs()) / (gap.abs() * 2.0 + f64::MIN_POSITIVE);
+        yes * weight + no * (-weight + 1.0)
+    }
+
+    /// As [`if_less`](Self::if_less), where the choice leaves no kink: between a series and its sum, for one.
+    #[must_use]
+    fn switch_below(self, limit: f64, yes: Self, no: Self) -> Self {
+        self.if_less(limit.into(), yes, no)
+    }
 }
 
 impl Real for f64 {
@@ -85,5 +103,12 @@ impl Real for f64 {
     }
     fn ln_normal_cdf(self) -> Self {
         special::ln_normal_cdf(self)
+    }
+    fn if_less(self, limit: Self, yes: Self, no: Self) -> Self {
+        match self.partial_cmp(&limit) {
+            Some(Ordering::Less) => yes,
+            Some(_) => no,
+            None => f64::NAN,
+        }
     }
 }

@@ -8,16 +8,23 @@ import { recall, remember } from "./memory.js";
 /** @type {Record<string, number[]>} Starting values, where `usualValue` would give a dull or an invalid member. */
 const STARTS = {
   Beta: [5, 3],
+  BirnbaumSaunders: [0.5, 1],
   ChiSquared: [4],
   DiscreteUniform: [1, 6],
   F: [5, 10],
   Frechet: [5, 1],
+  GEV: [0, 1, 0.1],
+  GeneralizedPareto: [0.1, 1],
   InverseGamma: [5, 2],
+  LogLogistic: [5, 1],
   LogNormal: [0, 0.5],
   Lomax: [5, 2],
   NegativeBinomial: [4, 0.4],
+  Pareto: [5, 1],
   Poisson: [4],
+  SkewNormal: [0, 1, 3],
   StudentT: [5],
+  Triangular: [0, 1, 3],
   Uniform: [0, 1],
 };
 

@@ -26,15 +26,17 @@
 //!
 //! | on | distributions |
 //! | --- | --- |
-//! | the line | [`Normal`], [`StudentT`], [`Cauchy`], [`Logistic`], [`Laplace`], [`Gumbel`] |
-//! | a half-line | [`Exponential`], [`Gamma`], [`GammaScale`], [`ChiSquared`], [`F`], [`LogNormal`], [`Weibull`], [`Rayleigh`], [`Frechet`], [`Lomax`], [`InverseGamma`], [`InverseGaussian`], [`NadarajahHaghighi`] |
-//! | an interval | [`Uniform`], [`Beta`], [`Kumaraswamy`] |
-//! | the whole numbers | [`Bernoulli`], [`Binomial`], [`Poisson`], [`Geometric`], [`NegativeBinomial`], [`BetaBinomial`], [`DiscreteUniform`] |
+//! | the line | [`Normal`], [`StudentT`], [`Cauchy`], [`Logistic`], [`Laplace`], [`Gumbel`], [`SkewNormal`] |
+//! | a half-line | [`Exponential`], [`Gamma`], [`GammaScale`], [`ChiSquared`], [`F`], [`LogNormal`], [`Weibull`], [`Rayleigh`], [`Frechet`], [`Lomax`], [`InverseGamma`], [`InverseGaussian`], [`NadarajahHaghighi`], [`Pareto`], [`LogLogistic`], [`Burr`], [`Gompertz`], [`BirnbaumSaunders`] |
+//! | what the shape decides | [`GEV`], [`GeneralizedPareto`] |
+//! | an interval | [`Uniform`], [`Beta`], [`Kumaraswamy`], [`Triangular`] |
+//! | the whole numbers | [`Bernoulli`], [`Binomial`], [`Poisson`], [`Geometric`], [`NegativeBinomial`], [`BetaBinomial`], [`DiscreteUniform`], [`Hypergeometric`] |
 //! | what you give | [`Discrete`], [`Mixture`], [`Truncated`] |
 //! | vectors | [`MultivariateNormal`] |
 //!
 //! [`Family`] chooses a distribution at run time, and has its log density in a form that can be
-//! differentiated. [`sampling`] has the methods behind the samplers, and those that draw from a density of
+//! differentiated. [`fitting`] is what it can tell an estimator.
+//! [`sampling`] has the methods behind the samplers, and those that draw from a density of
 //! your own.
 //!
 //! # Accuracy
@@ -48,6 +50,7 @@
 mod compound;
 mod error;
 mod family;
+pub mod fitting;
 mod laws;
 mod level;
 mod multivariate;
@@ -58,7 +61,7 @@ mod univariate;
 
 pub use compound::{Discrete, Mixture, Truncated};
 pub use error::Error;
-pub use family::{Argument, Family};
+pub use family::{Argument, Constraint, Role};
 pub use laws::*;
 pub use multivariate::MultivariateNormal;
 pub use univariate::{Sampler, Univariate};

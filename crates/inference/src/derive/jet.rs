@@ -269,6 +269,13 @@ impl<const K: usize, const THIRD: usize> Real for Jet<K, THIRD> {
         })
     }
 
+    fn if_less(self, limit: Self, yes: Self, no: Self) -> Self {
+        let choose = |yes: Pack, no: Pack| {
+            Pack(from_fn(|i| self.value.0[i].if_less(limit.value.0[i], yes.0[i], no.0[i])))
+        };
+        yes.zip(&no, choose(yes.value, no.value), choose)
+    }
+
     fn ln_normal_cdf(self) -> Self {
         let x = self.value;
         self.apply(x.map(special::ln_normal_cdf), || {

@@ -1,7 +1,7 @@
 //! A family's log density and log survival function, for the code that differentiates them.
 
 use numerics::Real;
-use variates::Family;
+use variates::Role;
 
 use super::unknowns::Unknowns;
 use crate::{LogDensity, range::Range};
@@ -15,7 +15,8 @@ pub(super) struct Term {
 
 impl Term {
     #[inline(always)]
-    fn of<T: Real>(&self, family: Family, x: T, parameters: &[T; 3]) -> T {
+    fn of<T: Real>(&self, x: T, parameters: &[T; 3]) -> T {
+        let family = self.unknowns.family;
         match self.censored {
             true => family.ln_survival(x, parameters).unwrap_or_else(|| T::from(f64::NAN)),
             false => family.ln_density(x, parameters),
@@ -34,14 +35,14 @@ impl LogDensity<1, 2> for Term {
         let fill = |known: Option<f64>| {
             known.map(T::from).or_else(|| theta.next()).unwrap_or_else(|| T::from(f64::NAN))
         };
-        self.of(self.unknowns.family, x, &self.unknowns.known.map(fill))
+        self.of(x, &self.unknowns.known.map(fill))
     }
 }
 
-/// Only the Fréchet family can have three unknowns, and the others need not pay for a third derivative.
+/// Few models have three unknowns, and the others need not pay for a third derivative.
 impl LogDensity<1, 3> for Term {
     fn ln_density<T: Real>(&self, [x]: [T; 1], theta: [T; 3]) -> T {
-        self.of(Family::Frechet, x, &theta)
+        self.of(x, &theta)
     }
 }
 
@@ -67,7 +68,7 @@ pub(super) fn ln_survival(unknowns: &Unknowns, values: &[f64], theta: &[f64]) ->
 }
 
 /// Adds the derivatives of [`ln_survival`] by differences of fourth order, and returns its value. It serves the
-/// families whose survival function is not elementary, all of which have at most two unknowns, with bounds.
+/// families whose survival function is not elementary.
 pub(super) fn add_differences(
     unknowns: &Unknowns,
     values: &[f64],
@@ -75,23 +76,15 @@ pub(super) fn add_differences(
     gradient: &mut [f64],
     hessian: Option<&mut [f64]>,
 ) -> f64 {
-    let (k, arguments) = (theta.len().min(2), unknowns.family.parameters());
-    // A distribution narrows as the root of its shape or its count.
-    let narrowing = match unknowns.family {
-        Family::StudentT => 1.0,
-        Family::Beta | Family::F => unknowns.full(theta)[..2].iter().fold(f64::INFINITY, |a, &b| a.min(b)),
-        _ => unknowns.full(theta)[0],
-    };
-    let mut steps = [0.0; 2];
-    for ((step, index), &x) in steps.iter_mut().zip(unknowns.free()).zip(theta) {
-        let range = Range::closed(arguments[index].lower, arguments[index].upper);
-        *step = 4e-3 * range.slope_and_bend(x).0 / narrowing.max(1.0).sqrt();
-    }
+    let k = theta.len().min(3);
+    let steps = steps(unknowns, theta);
     let centre = ln_survival(unknowns, values, theta);
-    let along = |direction: [f64; 2]| {
+
+    // The slope and the curvature as parameters i and j, which may be the same, take their steps together.
+    let along = |i: usize, j: usize| {
         let [near_up, near_down, far_up, far_down] = [1.0, -1.0, 2.0, -2.0].map(|multiple| {
-            let mut point = [0.0; 2];
-            (0..k).for_each(|i| point[i] = theta[i] + multiple * direction[i] * steps[i]);
+            let mut point = [0.0; 3];
+            (0..k).for_each(|m| point[m] = theta[m] + multiple * f64::from(m == i || m == j) * steps[m]);
             ln_survival(unknowns, values, &point[..k]) - centre
         });
         (
@@ -99,17 +92,40 @@ pub(super) fn add_differences(
             (16.0 * (near_up + near_down) - (far_up + far_down)) / 12.0,
         )
     };
-    let mut bends = [0.0; 2];
+
+    let mut bends = [0.0; 3];
     for i in 0..k {
         let slope;
-        (slope, bends[i]) = along([f64::from(i == 0), f64::from(i == 1)]);
+        (slope, bends[i]) = along(i, i);
         gradient[i] += slope / steps[i];
     }
-    if let Some(hessian) = hessian {
-        let twist = if k == 2 { (along([1.0, 1.0]).1 - bends[0] - bends[1]) / 2.0 } else { 0.0 };
-        for (i, j) in (0..k).flat_map(|i| (0..k).map(move |j| (i, j))) {
-            hessian[i * k + j] += if i == j { bends[i] } else { twist } / steps[i] / steps[j];
+
+    let Some(hessian) = hessian else { return centre };
+    for i in 0..k {
+        hessian[i * k + i] += bends[i] / steps[i] / steps[i];
+        for j in 0..i {
+            let twist = (along(j, i).1 - bends[j] - bends[i]) / 2.0;
+            hessian[i * k + j] += twist / steps[i] / steps[j];
+            hessian[j * k + i] += twist / steps[j] / steps[i];
         }
     }
     centre
+}
+
+/// For each unknown, a small share of the change that would move the distribution by its own width.
+fn steps(unknowns: &Unknowns, theta: &[f64]) -> [f64; 3] {
+    let full = unknowns.full(theta);
+    let narrowing = unknowns.family.concentration(full).max(1.0).sqrt();
+    let spread = unknowns.family.parameters().iter().position(|argument| argument.role == Role::Spread);
+
+    let mut steps = [0.0; 3];
+    for ((step, argument), &x) in steps.iter_mut().zip(unknowns.arguments()).zip(theta) {
+        let unit = match (argument.role, spread) {
+            (Role::Location, Some(spread)) => full[spread],
+            (Role::SignedShape(_), _) => x.abs().max(1.0),
+            _ => Range::closed(argument.lower, argument.upper).slope_and_bend(x).0,
+        };
+        *step = 4e-3 * unit / narrowing;
+    }
+    steps
 }

@@ -12,7 +12,7 @@ use super::{
 };
 
 /// Fits ordinary samples, and gives NaN for any that needs more care or has no estimate.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(super) enum Kernel {
     Beta,
     GammaRate,

@@ -2,6 +2,7 @@
 
 mod density;
 mod exact;
+mod fast;
 mod kernel;
 mod lanes;
 mod model;
@@ -10,7 +11,6 @@ mod one_pass;
 mod products;
 mod reduce;
 mod simulator;
-mod starts;
 mod sufficient;
 mod summary;
 mod tuned;
@@ -21,7 +21,10 @@ use numerics::Samples;
 use variates::Family;
 
 pub use self::typed::{Estimates, mle, moments};
-use self::{moments::Moments, sufficient::Sufficient, summary::Summary, tuned::Tuned, unknowns::Unknowns};
+use self::{
+    fast::FastFit, moments::Moments, sufficient::Sufficient, summary::Summary, tuned::Tuned,
+    unknowns::Unknowns,
+};
 use crate::{Error, Estimator, Nodes, Parameter};
 
 /// The [`Model`](crate::Model) of independent values from a built-in [`Family`].
@@ -42,6 +45,7 @@ use crate::{Error, Estimator, Nodes, Parameter};
 #[derive(Clone, Debug)]
 pub struct FamilyModel {
     unknowns: Unknowns,
+    fast: FastFit,
     parameters: Vec<Parameter>,
     /// Whether a parameter has a narrower range than the family allows.
     narrowed: bool,
@@ -81,11 +85,12 @@ impl Data {
 impl FamilyModel {
     /// The model of the first column, with every parameter unknown.
     ///
-    /// The `size` of a binomial or beta-binomial cannot be estimated, and must be made [`known`](Self::known).
+    /// A count, such as the `size` of a binomial, cannot be estimated, and must be made [`known`](Self::known).
     pub fn new(family: Family) -> Self {
         let unknowns = Unknowns::new(family);
         FamilyModel {
             unknowns,
+            fast: FastFit::of(family),
             parameters: unknowns.parameters().collect(),
             narrowed: false,
             column: 0,
@@ -131,7 +136,8 @@ impl FamilyModel {
     }
 
     /// The estimator that matches the sample's mean and, if there are two unknowns or the mean says nothing
-    /// of the one, its variance with divisor n − 1.
+    /// of the one, its variance with divisor n − 1. A third unknown, or a shape of a
+    /// family with a location, matches its skewness.
     ///
     /// # Errors
     /// Says why the model has none: the family lacks moments, for example, or the data are censored.

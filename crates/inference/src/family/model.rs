@@ -1,15 +1,14 @@
 //! The likelihood of a [`FamilyModel`].
 
 use numerics::Sample;
-use variates::Family;
+use variates::{Role, fitting::Moments};
 
 use super::{
-    FamilyModel,
+    Data, FamilyModel,
     density::{self, Term, with_terms},
-    exact, one_pass,
+    exact,
     simulator::Simulator,
-    starts,
-    sufficient::{self, Expansion, Sufficient},
+    sufficient::{Expansion, Values},
     summary::Summary,
     unknowns::Full,
 };
@@ -27,7 +26,7 @@ impl FamilyModel {
         let (x, data, support) = (column(self.column)?, &mut self.data, self.unknowns.support());
         data.rows = x.len();
         data.whole.repeat(if sample.columns() > 1 { sample } else { Sample::EMPTY }, 1);
-        let is_open = !self.unknowns.includes_ends();
+        let is_open = !self.unknowns.family.includes_ends();
         match self.censored.map(column).transpose()? {
             None => data.events.extend_from_slice(x),
             Some(flags) if flags.len() != x.len() => return Err(Failure::UnequalLengths),
@@ -49,41 +48,48 @@ impl FamilyModel {
         if is_open && (data.summary.min == support.0 || data.summary.max == support.1) {
             return Err(Failure::OnEdge);
         }
-        data.sufficient =
-            Sufficient::of(&self.unknowns, &data.events, &data.survivors, &data.summary, &mut self.scratch);
+
+        let values = Values {
+            known: self.unknowns.known,
+            events: &data.events,
+            survivors: &data.survivors,
+            summary: &data.summary,
+        };
+        data.sufficient = self.fast.statistics.and_then(|statistics| statistics(values, &mut self.scratch));
         Ok(())
     }
 
     /// Whether the family has this member, and every value is in its support.
     fn is_possible(&self, full: &Full) -> bool {
-        let (family, own, data) = (self.unknowns.family, self.unknowns.own(full), &self.data);
-        let (lower, upper) = family.support(own);
-        let allowed = if family == Family::DiscreteUniform { lower <= upper } else { family.allows(own) };
-        allowed && lower <= data.summary.min && data.summary.max <= upper
+        let Data { summary, survivors, .. } = &self.data;
+        let (lower, upper) = self.unknowns.family.support(full);
+
+        let can_survive = upper == f64::INFINITY || survivors.iter().all(|&x| x <= upper);
+        self.unknowns.allows(full) && lower <= summary.min && summary.max <= upper && can_survive
     }
 
     /// The log-likelihood and its derivatives, in the families that have them by a shorter way.
     fn expand(&mut self, full: Full) -> Option<Expansion> {
-        let (family, data) = (self.unknowns.family, &mut self.data);
-        if data.sufficient.is_none() {
-            return one_pass::expand(family, data, full);
-        }
-        let mut expansion = data.sufficient?.expand(family, full, data.summary.count);
-        expansion.value +=
-            *data.factorials.get_or_insert_with(|| sufficient::factorials(&self.unknowns, &data.events));
+        let data = &mut self.data;
+        let Some(sufficient) = data.sufficient else { return self.fast.one_pass?(data, full) };
+
+        let mut expansion = sufficient.expand(full, data.summary.count);
+        expansion.value += *data.factorials.get_or_insert_with(|| sufficient.factorials(&data.events));
         Some(expansion)
     }
 
     /// The log-likelihood from the distribution itself, where a shape is so large that the terms in ln Γ of the
     /// formula cancel. Their rounding would look like peaks on the ridge that leads to the family's limit.
     fn far_out(&self, full: &Full) -> Option<f64> {
-        use Family::*;
-        let (family, own, data) = (self.unknowns.family, self.unknowns.own(full), &self.data);
-        let cancels =
-            matches!(family, StudentT | F | BetaBinomial | NegativeBinomial) && own.iter().any(|&x| x > 1e4);
-        let law = cancels.then(|| family.law(own).ok()).flatten()?;
-        let events = data.events.iter().map(|&x| law.ln_pdf(x));
-        Some(events.chain(data.survivors.iter().map(|&x| law.ln_survival(x))).sum())
+        let cancels = self.unknowns.likelihood().cancels && self.unknowns.own(full).iter().any(|&x| x > 1e4);
+        if cancels { self.by_the_law(full) } else { None }
+    }
+
+    /// The log-likelihood from the distribution's own functions, which are slow but hold for every member.
+    fn by_the_law(&self, full: &Full) -> Option<f64> {
+        let law = self.unknowns.family.law(self.unknowns.own(full)).ok()?;
+        let events = self.data.events.iter().map(|&x| law.ln_pdf(x));
+        Some(events.chain(self.data.survivors.iter().map(|&x| law.ln_survival(x))).sum())
     }
 
     /// The survivors that are in the support of this member. Below it, survival is certain.
@@ -132,8 +138,12 @@ impl Model for FamilyModel {
             return value;
         }
         // A probability of 1 leaves 0 × ln 0 in the formula.
-        if events.unknowns.family == Family::NegativeBinomial && full[1] == 1.0 && self.censored.is_none() {
-            return if self.data.summary.max == 0.0 { 0.0 } else { f64::NEG_INFINITY };
+        let mut arguments = self.unknowns.family.parameters().iter().zip(full);
+        if arguments.any(|(argument, value)| argument.role == Role::Probability && value == 1.0)
+            && self.censored.is_none()
+            && let Some(value) = self.by_the_law(&full)
+        {
+            return value;
         }
         let total = with_terms!(events, self.data.events, theta, |terms| terms.total());
         total
@@ -188,28 +198,45 @@ impl Model for FamilyModel {
     }
 
     fn starts(&mut self, out: &mut Vec<f64>) {
-        let mut values = std::mem::take(&mut self.scratch);
-        self.data.events.clone_into(&mut values);
+        let (unknowns, values) = (&self.unknowns, &mut self.scratch);
+        self.data.events.clone_into(values);
         values.extend_from_slice(&self.data.survivors);
-        starts::suggest(&self.unknowns, &mut values, &mut |full| {
-            out.extend(self.unknowns.free().map(|i| full[i]))
-        });
-        self.scratch = values;
+        if values.is_empty() {
+            return;
+        }
+
+        // The moment estimates come first, where they are simple.
+        let mut offer = |full: Full| out.extend(unknowns.free().map(|i| full[i]));
+        let summary = Summary::of(values);
+        let moments = Moments { mean: summary.mean, variance: summary.variance(), skewness: f64::NAN };
+        let matched = unknowns.family.match_moments(unknowns.known, moments);
+        matched.filter(|full| unknowns.family.allows(unknowns.own(full))).map(&mut offer);
+
+        unknowns.family.starts(unknowns.known, values, &mut offer);
+    }
+
+    fn sample_bounds(&self, parameter: usize) -> (f64, f64) {
+        // A likelihood with kinks has its own way to a maximum on the edge.
+        let rises_to_edge = self.unknowns.family.includes_ends() && !self.unknowns.likelihood().has_kinks;
+        let role = self.unknowns.arguments().nth(parameter).map(|argument| argument.role);
+        match role.filter(|_| rises_to_edge) {
+            Some(Role::LowerEnd) => (f64::NEG_INFINITY, self.data.summary.min),
+            Some(Role::UpperEnd) => (self.data.summary.max, f64::INFINITY),
+            _ => (f64::NEG_INFINITY, f64::INFINITY),
+        }
     }
 
     fn landscape(&self) -> Landscape {
-        use Family::*;
-        let family = self.unknowns.family;
-        let has_moving_end = matches!(family, Uniform | DiscreteUniform | Frechet);
+        let likelihood = self.unknowns.likelihood();
         Landscape::SMOOTH
-            .unimodal(starts::is_unimodal(&self.unknowns) && self.censored.is_none())
-            .kinks(matches!(family, Laplace | Uniform | DiscreteUniform))
-            .walls(has_moving_end)
-            .many_peaks(family == Cauchy)
+            .unimodal(likelihood.is_unimodal && self.censored.is_none())
+            .kinks(likelihood.has_kinks)
+            .walls(self.unknowns.has_moving_end)
+            .many_peaks(likelihood.has_many_peaks)
     }
 
     fn closed_form(&mut self, theta: &mut [f64]) -> Option<Result<(), Failure>> {
-        let found = exact::maximum(&self.unknowns, &self.data, &mut self.scratch)?;
+        let found = exact::maximum(self.fast.maximum, &self.unknowns, &self.data, &mut self.scratch)?;
         let found = found.and_then(|full| self.unknowns.extract(full, theta));
         // Within narrower ranges the maximum may be elsewhere, and may exist where otherwise it does not.
         let is_inside =
@@ -218,13 +245,15 @@ impl Model for FamilyModel {
     }
 
     fn cumulants(&mut self, theta: &[f64], out: &mut Cumulants) -> Result<(), Failure> {
-        use Family::*;
         let (family, term, rows) = (self.unknowns.family, self.term(false), self.data.rows as f64);
-        match (family, self.unknowns.known[0]) {
-            _ if self.censored.is_some() => return Err(Failure::NotAvailable),
-            (Uniform | DiscreteUniform, _) | (Laplace, None) => return Err(Failure::NoExpectation),
-            _ => out.reset(theta.len()),
+        if self.censored.is_some() {
+            return Err(Failure::NotAvailable);
         }
+        if !family.is_regular(self.unknowns.known, self.unknowns.full(theta)) {
+            return Err(Failure::NoExpectation);
+        }
+        out.reset(theta.len());
+
         // A proportion or a mean count on its bound has the limit of the expectations inside.
         let (mut full, mut inner) = (self.unknowns.full(theta), [0.0; 3]);
         for (index, argument) in self.unknowns.free().map(|i| (i, family.parameters()[i])) {
@@ -237,7 +266,7 @@ impl Model for FamilyModel {
         let law = family.law(self.unknowns.own(&full)).map_err(|_| Failure::InvalidParameters)?;
 
         // With natural parameters, the second and third derivatives do not depend on the data.
-        let is_natural = matches!(family, Beta | Gamma | InverseGamma | ChiSquared | Exponential);
+        let is_natural = self.unknowns.likelihood().is_natural;
         let ((lower, upper), nodes) = (law.support(), &mut self.nodes);
         let ln_density =
             |x: &[f64], out: &mut [f64]| x.iter().zip(out).for_each(|(&x, out)| *out = law.ln_pdf(x));

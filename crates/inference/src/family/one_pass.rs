@@ -3,10 +3,11 @@
 //! They repeat what automatic differentiation of the density gives, and are tested against it, but are many times
 //! faster. Derivatives by a positive parameter are summed times that parameter, so that no unit overflows.
 
+#![allow(clippy::redundant_closure, reason = "a function passed by name is not inlined into the kernel")]
+
 use std::f64::consts::PI;
 
 use numerics::{lane, math::ln, simd::vectorized};
-use variates::Family;
 
 use super::{
     Data,
@@ -18,104 +19,113 @@ use super::{
 /// A row's log density less its constant, its two first derivatives, and its three second derivatives.
 type Row = [f64; 6];
 
-#[allow(clippy::redundant_closure, reason = "a function passed by name is not inlined into the kernel")]
-pub(super) fn expand(family: Family, data: &Data, [a, b, _]: Full) -> Option<Expansion> {
-    let (x, inverse) = (&data.events[..], 1.0 / b);
-    let (sums, constant, units) = match family {
-        Family::Weibull => {
-            let exact = sum(
-                x,
-                #[inline(always)]
-                |x| weibull(a, a * lane::ln(x * inverse), 1.0),
-            );
-            let censored = sum(
-                &data.survivors,
-                #[inline(always)]
-                |x| weibull(a, a * lane::ln(x * inverse), 0.0),
-            );
-            (std::array::from_fn(|i| exact[i] + censored[i]), ln(a) - ln(b), [a, b])
-        }
-        _ if !data.survivors.is_empty() => return None,
-        Family::Cauchy => (
-            located(
-                x,
-                a,
-                inverse,
-                #[inline(always)]
-                |z| cauchy(z),
-            ),
-            -ln(PI * b),
-            [b, b],
-        ),
-        Family::Logistic => (
-            located(
-                x,
-                a,
-                inverse,
-                #[inline(always)]
-                |z| logistic(z),
-            ),
-            -ln(b),
-            [b, b],
-        ),
-        Family::Gumbel => (
-            located(
-                x,
-                a,
-                inverse,
-                #[inline(always)]
-                |z| gumbel(z),
-            ),
-            -ln(b),
-            [b, b],
-        ),
-        Family::Laplace => {
-            let mut sums = located(
-                x,
-                a,
-                inverse,
-                #[inline(always)]
-                |z| [-z.abs(), f64::from(z < 0.0) - f64::from(z > 0.0), 0.0],
-            );
-            // The curvature in the location is all at the kinks, so the expected one stands in.
-            sums[3] = -data.summary.count;
-            (sums, -ln(2.0 * b), [b, b])
-        }
-        Family::Kumaraswamy => (
-            sum(
-                x,
-                #[inline(always)]
-                |x| kumaraswamy(a, b, x),
-            ),
-            ln(a) + ln(b),
-            [a, b],
-        ),
-        Family::Lomax => (
-            sum(
-                x,
-                #[inline(always)]
-                |x| lomax(a, x * inverse),
-            ),
-            ln(a) - ln(b),
-            [a, b],
-        ),
-        Family::NadarajahHaghighi => (
-            sum(
-                x,
-                #[inline(always)]
-                |x| nadarajah_haghighi(a, x * b),
-            ),
-            ln(a) + ln(b),
-            [a, b],
-        ),
-        _ => return None,
-    };
-    let [u, v] = units;
-    Some(Expansion {
+/// Gives the log-likelihood at a member of the family, unless the sample has censored values that it cannot take.
+pub(super) type OnePass = fn(&Data, Full) -> Option<Expansion>;
+
+pub(super) fn of_weibull(data: &Data, [shape, scale, _]: Full) -> Option<Expansion> {
+    let inverse = 1.0 / scale;
+    let exact = sum(
+        &data.events,
+        #[inline(always)]
+        |x| weibull(shape, shape * lane::ln(x * inverse), 1.0),
+    );
+    let censored = sum(
+        &data.survivors,
+        #[inline(always)]
+        |x| weibull(shape, shape * lane::ln(x * inverse), 0.0),
+    );
+
+    let sums = std::array::from_fn(|i| exact[i] + censored[i]);
+    Some(expansion(data, sums, ln(shape) - ln(scale), [shape, scale]))
+}
+
+pub(super) fn of_cauchy(data: &Data, [location, scale, _]: Full) -> Option<Expansion> {
+    let sums = located(
+        complete(data)?,
+        location,
+        1.0 / scale,
+        #[inline(always)]
+        |z| cauchy(z),
+    );
+    Some(expansion(data, sums, -ln(PI * scale), [scale, scale]))
+}
+
+pub(super) fn of_logistic(data: &Data, [location, scale, _]: Full) -> Option<Expansion> {
+    let sums = located(
+        complete(data)?,
+        location,
+        1.0 / scale,
+        #[inline(always)]
+        |z| logistic(z),
+    );
+    Some(expansion(data, sums, -ln(scale), [scale, scale]))
+}
+
+pub(super) fn of_gumbel(data: &Data, [location, scale, _]: Full) -> Option<Expansion> {
+    let sums = located(
+        complete(data)?,
+        location,
+        1.0 / scale,
+        #[inline(always)]
+        |z| gumbel(z),
+    );
+    Some(expansion(data, sums, -ln(scale), [scale, scale]))
+}
+
+pub(super) fn of_laplace(data: &Data, [location, scale, _]: Full) -> Option<Expansion> {
+    let mut sums = located(
+        complete(data)?,
+        location,
+        1.0 / scale,
+        #[inline(always)]
+        |z| [-z.abs(), f64::from(z < 0.0) - f64::from(z > 0.0), 0.0],
+    );
+
+    // The curvature in the location is all at the kinks, so the expected one stands in.
+    sums[3] = -data.summary.count;
+    Some(expansion(data, sums, -ln(2.0 * scale), [scale, scale]))
+}
+
+pub(super) fn of_kumaraswamy(data: &Data, [a, b, _]: Full) -> Option<Expansion> {
+    let sums = sum(
+        complete(data)?,
+        #[inline(always)]
+        |x| kumaraswamy(a, b, x),
+    );
+    Some(expansion(data, sums, ln(a) + ln(b), [a, b]))
+}
+
+pub(super) fn of_lomax(data: &Data, [shape, scale, _]: Full) -> Option<Expansion> {
+    let inverse = 1.0 / scale;
+    let sums = sum(
+        complete(data)?,
+        #[inline(always)]
+        |x| lomax(shape, x * inverse),
+    );
+    Some(expansion(data, sums, ln(shape) - ln(scale), [shape, scale]))
+}
+
+pub(super) fn of_nadarajah_haghighi(data: &Data, [alpha, lambda, _]: Full) -> Option<Expansion> {
+    let sums = sum(
+        complete(data)?,
+        #[inline(always)]
+        |x| nadarajah_haghighi(alpha, x * lambda),
+    );
+    Some(expansion(data, sums, ln(alpha) + ln(lambda), [alpha, lambda]))
+}
+
+/// The values, if none is censored.
+fn complete(data: &Data) -> Option<&[f64]> {
+    data.survivors.is_empty().then_some(&data.events)
+}
+
+/// From the sums of the rows, the constant of each, and the unit in which each parameter's derivatives were taken.
+fn expansion(data: &Data, sums: Row, constant: f64, [u, v]: [f64; 2]) -> Expansion {
+    Expansion {
         value: sums[0] + data.summary.count * constant,
         first: [sums[1] / u, sums[2] / v],
         second: [sums[3] / u / u, sums[4] / u / v, sums[5] / v / v],
-    })
+    }
 }
 
 fn sum(x: &[f64], row: impl Fn(f64) -> Row) -> Row {

@@ -9,12 +9,12 @@ use numerics::{
     special::{beta_kernel, gamma_kernel, ln_gamma},
     vector,
 };
-use variates::Family;
+use variates::fitting::Known;
 
 use super::{
     exact::shapes::{LogMean, beta_score, excess},
     summary::Summary,
-    unknowns::{Full, Unknowns},
+    unknowns::Full,
 };
 
 /// From this shape up, ln Γ cancels against the other terms by more than five digits.
@@ -22,16 +22,52 @@ const LARGE_SHAPE: f64 = 1e3;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Sufficient {
-    /// Of the values or, for the log-normal, of their logarithms.
     Normal(Summary),
-    /// Of the values or, for the inverse gamma, of their reciprocals.
+    /// Of the values' logarithms.
+    LogNormal(Summary),
     Gamma(LogMean),
+    GammaScale(LogMean),
+    ChiSquared(LogMean),
+    /// Of the values' reciprocals.
+    InverseGamma(LogMean),
     /// Of x and of 1 − x.
     Beta([LogMean; 2]),
-    /// The likelihood of a rate r is rᵉᵛᵉⁿᵗˢ exp(−r · exposure).
-    Rate { events: f64, exposure: f64 },
-    /// The likelihood of a probability p is pˢᵘᶜᶜᵉˢˢᵉˢ (1 − p)ᶠᵃⁱˡᵘʳᵉˢ.
-    Trials { successes: f64, failures: f64 },
+    /// The likelihood of a rate r is rᵉᵛᵉⁿᵗˢ exp(−r · exposure). The data are Poisson counts, or else times.
+    Rate {
+        events: f64,
+        exposure: f64,
+        is_of_counts: bool,
+    },
+    /// The likelihood of a probability p is pˢᵘᶜᶜᵉˢˢᵉˢ (1 − p)ᶠᵃⁱˡᵘʳᵉˢ. A binomial has a `size` before its p.
+    Trials {
+        successes: f64,
+        failures: f64,
+        size: Option<f64>,
+    },
+}
+
+/// Finds a family's statistics, with some scratch space, if this sample has any.
+pub(super) type Statistics = fn(Values<'_>, &mut Vec<f64>) -> Option<Sufficient>;
+
+/// What the statistics are made from.
+#[derive(Clone, Copy)]
+pub(super) struct Values<'a> {
+    pub known: Known,
+    pub events: &'a [f64],
+    pub survivors: &'a [f64],
+    /// Of the events.
+    pub summary: &'a Summary,
+}
+
+impl<'a> Values<'a> {
+    /// The values, if there are some and none is censored.
+    fn complete(self) -> Option<&'a [f64]> {
+        (self.survivors.is_empty() && !self.events.is_empty()).then_some(self.events)
+    }
+
+    fn log_mean(self) -> Option<LogMean> {
+        Some(LogMean::of(self.complete()?, self.summary.mean))
+    }
 }
 
 /// A log-likelihood with its derivatives by the family's first two parameters.
@@ -43,84 +79,107 @@ pub(super) struct Expansion {
     pub second: [f64; 3],
 }
 
-impl Sufficient {
-    /// The statistics of `events`, whose summary is `summary`, and `survivors`, if the family has any.
-    pub fn of(
-        unknowns: &Unknowns,
-        events: &[f64],
-        survivors: &[f64],
-        summary: &Summary,
-        scratch: &mut Vec<f64>,
-    ) -> Option<Self> {
-        let Summary { count, mean, .. } = *summary;
-        let trials = |size: f64| {
-            let successes = vector::sum(events);
-            Self::Trials { successes, failures: count * size - successes }
-        };
-        Some(match unknowns.family {
-            Family::Exponential => {
-                Self::Rate { events: count, exposure: vector::sum(events) + vector::sum(survivors) }
-            }
-            _ if !survivors.is_empty() || events.is_empty() => return None,
-            Family::Normal => Self::Normal(*summary),
-            Family::LogNormal => {
-                events.clone_into(scratch);
-                vector::ln(scratch);
-                Self::Normal(Summary::of(scratch))
-            }
-            Family::Gamma | Family::GammaScale | Family::ChiSquared => Self::Gamma(LogMean::of(events, mean)),
-            Family::InverseGamma => {
-                scratch.clear();
-                scratch.extend(events.iter().map(|x| 1.0 / x));
-                Self::Gamma(LogMean::of(scratch, vector::sum(scratch) / count))
-            }
-            Family::Beta => Self::Beta(LogMean::with_complement(events, mean)),
-            Family::Poisson => Self::Rate { events: vector::sum(events), exposure: count },
-            Family::Bernoulli => trials(1.0),
-            Family::Binomial => trials(unknowns.known[0]?),
-            Family::Geometric => Self::Trials { successes: count, failures: vector::sum(events) },
-            _ => return None,
-        })
-    }
+pub(super) fn of_normal(values: Values<'_>, _: &mut Vec<f64>) -> Option<Sufficient> {
+    values.complete().map(|_| Sufficient::Normal(*values.summary))
+}
 
-    /// The log-likelihood of `count` values, without the [`factorials`].
-    pub fn expand(&self, family: Family, [a, b, _]: Full, count: f64) -> Expansion {
-        match (*self, family) {
-            (Self::Normal(logs), Family::LogNormal) => normal(&logs, a, b).plus(-logs.mean).times(count),
-            (Self::Normal(summary), _) => normal(&summary, a, b).times(count),
-            (Self::Gamma(x), Family::GammaScale) => gamma(x, a, 1.0 / b).by_reciprocal(1.0 / b).times(count),
-            (Self::Gamma(x), Family::InverseGamma) => gamma(x, a, b).plus(2.0 * x.mean_ln()).times(count),
-            (Self::Gamma(x), Family::ChiSquared) => {
+pub(super) fn of_log_normal(values: Values<'_>, logs: &mut Vec<f64>) -> Option<Sufficient> {
+    values.complete()?.clone_into(logs);
+    vector::ln(logs);
+    Some(Sufficient::LogNormal(Summary::of(logs)))
+}
+
+pub(super) fn of_gamma(values: Values<'_>, _: &mut Vec<f64>) -> Option<Sufficient> {
+    values.log_mean().map(Sufficient::Gamma)
+}
+
+pub(super) fn of_gamma_scale(values: Values<'_>, _: &mut Vec<f64>) -> Option<Sufficient> {
+    values.log_mean().map(Sufficient::GammaScale)
+}
+
+pub(super) fn of_chi_squared(values: Values<'_>, _: &mut Vec<f64>) -> Option<Sufficient> {
+    values.log_mean().map(Sufficient::ChiSquared)
+}
+
+pub(super) fn of_inverse_gamma(values: Values<'_>, reciprocals: &mut Vec<f64>) -> Option<Sufficient> {
+    reciprocals.clear();
+    reciprocals.extend(values.complete()?.iter().map(|x| 1.0 / x));
+    Some(Sufficient::InverseGamma(LogMean::of(reciprocals, vector::sum(reciprocals) / values.summary.count)))
+}
+
+pub(super) fn of_beta(values: Values<'_>, _: &mut Vec<f64>) -> Option<Sufficient> {
+    Some(Sufficient::Beta(LogMean::with_complement(values.complete()?, values.summary.mean)))
+}
+
+pub(super) fn of_exponential(values: Values<'_>, _: &mut Vec<f64>) -> Option<Sufficient> {
+    let exposure = vector::sum(values.events) + vector::sum(values.survivors);
+    Some(Sufficient::Rate { events: values.summary.count, exposure, is_of_counts: false })
+}
+
+pub(super) fn of_poisson(values: Values<'_>, _: &mut Vec<f64>) -> Option<Sufficient> {
+    let events = vector::sum(values.complete()?);
+    Some(Sufficient::Rate { events, exposure: values.summary.count, is_of_counts: true })
+}
+
+pub(super) fn of_bernoulli(values: Values<'_>, _: &mut Vec<f64>) -> Option<Sufficient> {
+    let successes = vector::sum(values.complete()?);
+    Some(Sufficient::Trials { successes, failures: values.summary.count - successes, size: None })
+}
+
+pub(super) fn of_binomial(values: Values<'_>, _: &mut Vec<f64>) -> Option<Sufficient> {
+    let size = values.known[0]?;
+    let successes = vector::sum(values.complete()?);
+    Some(Sufficient::Trials {
+        successes,
+        failures: values.summary.count * size - successes,
+        size: Some(size),
+    })
+}
+
+pub(super) fn of_geometric(values: Values<'_>, _: &mut Vec<f64>) -> Option<Sufficient> {
+    let failures = vector::sum(values.complete()?);
+    Some(Sufficient::Trials { successes: values.summary.count, failures, size: None })
+}
+
+impl Sufficient {
+    /// The log-likelihood of `count` values, without the [`factorials`](Self::factorials).
+    pub fn expand(&self, [a, b, _]: Full, count: f64) -> Expansion {
+        match *self {
+            Self::Normal(summary) => normal(&summary, a, b).times(count),
+            Self::LogNormal(logs) => normal(&logs, a, b).plus(-logs.mean).times(count),
+            Self::Gamma(x) => gamma(x, a, b).times(count),
+            Self::GammaScale(x) => gamma(x, a, 1.0 / b).by_reciprocal(1.0 / b).times(count),
+            Self::InverseGamma(x) => gamma(x, a, b).plus(2.0 * x.mean_ln()).times(count),
+            Self::ChiSquared(x) => {
                 let Expansion { value, first, second } = gamma(x, a / 2.0, 0.5);
                 Expansion::of_one(value, first[0] / 2.0, second[0] / 4.0).times(count)
             }
-            (Self::Gamma(x), _) => gamma(x, a, b).times(count),
-            (Self::Beta(x), _) => beta(x, a, b).times(count),
-            (Self::Rate { events, exposure }, _) => {
+            Self::Beta(x) => beta(x, a, b).times(count),
+            Self::Rate { events, exposure, .. } => {
                 let [value, first, second] = power(events, a, ln(a));
                 // With no events the curvature at a rate of 0 is 0/0. Along the estimates its limit is infinite.
                 let second = if a == 0.0 { f64::NEG_INFINITY } else { second };
                 Expansion::of_one(value - a * exposure, first - exposure, second)
             }
-            (Self::Trials { successes, failures }, _) => {
-                let p = if family == Family::Binomial { b } else { a };
+            Self::Trials { successes, failures, size } => {
+                let p = if size.is_some() { b } else { a };
                 let (up, down) = (power(successes, p, ln(p)), power(failures, 1.0 - p, ln_1p(-p)));
                 let second = if p == 0.0 || p == 1.0 { f64::NEG_INFINITY } else { up[2] + down[2] };
                 Expansion::of_one(up[0] + down[0], up[1] - down[1], second)
             }
         }
     }
-}
 
-/// The terms of the counts alone, which no search needs and which cost more than all the rest.
-pub(super) fn factorials(unknowns: &Unknowns, x: &[f64]) -> f64 {
-    let ln_factorial = |x: f64| ln_gamma(x + 1.0);
-    match (unknowns.family, unknowns.known[0]) {
-        (Family::Poisson, _) => x.iter().map(|&x| -ln_factorial(x)).sum(),
-        (Family::Binomial, Some(size)) => {
-            x.iter().map(|&x| ln_factorial(size) - ln_factorial(x) - ln_factorial(size - x)).sum()
+    /// The terms of the counts `x` alone, which no search needs and which cost more than all the rest.
+    pub fn factorials(&self, x: &[f64]) -> f64 {
+        let ln_factorial = |x: f64| ln_gamma(x + 1.0);
+        match *self {
+            Self::Rate { is_of_counts: true, .. } => x.iter().map(|&x| -ln_factorial(x)).sum(),
+            Self::Trials { size: Some(size), .. } => {
+                x.iter().map(|&x| ln_factorial(size) - ln_factorial(x) - ln_factorial(size - x)).sum()
+            }
+            _ => 0.0,
         }
-        _ => 0.0,
     }
 }
 

@@ -1,9 +1,8 @@
 //! The fastest route to a family's maximum: many fits at once, then a closed form, then one climb, then a search.
 
 use numerics::{Sample, Samples};
-use variates::Family;
 
-use super::{FamilyModel, kernel::Kernel, starts::is_unimodal};
+use super::{FamilyModel, kernel::Kernel};
 use crate::{Estimator, Failure, Findings, Maximizer, Model};
 
 pub(super) struct Tuned {
@@ -21,13 +20,7 @@ impl Tuned {
             && model.censored.is_none()
             && !model.narrowed
             && model.unknowns.check().is_ok();
-        let kernel = match model.unknowns.family {
-            Family::Weibull if plain => Some(Kernel::Weibull),
-            Family::Beta if plain => Some(Kernel::Beta),
-            Family::Gamma if plain => Some(Kernel::GammaRate),
-            Family::GammaScale if plain => Some(Kernel::GammaScale),
-            _ => None,
-        };
+        let kernel = model.fast.kernel.filter(|_| plain);
         Tuned { model, kernel, maximizer: Maximizer::new(), hint: Vec::new(), starts: Vec::new() }
     }
 
@@ -42,9 +35,9 @@ impl Tuned {
             return found;
         }
         // A hint leads to the nearest maximum, which for a Cauchy location is often not the highest.
-        let is_unimodal = is_unimodal(&model.unknowns) && model.censored.is_none();
-        let mut hint =
-            Some(&self.hint[..]).filter(|_| is_unimodal || model.unknowns.family != Family::Cauchy);
+        let likelihood = model.unknowns.likelihood();
+        let is_unimodal = likelihood.is_unimodal && model.censored.is_none();
+        let mut hint = Some(&self.hint[..]).filter(|_| is_unimodal || !likelihood.has_many_peaks);
         if is_unimodal && self.hint.is_empty() {
             self.starts.clear();
             model.starts(&mut self.starts);

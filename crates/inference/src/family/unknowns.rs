@@ -1,23 +1,28 @@
 //! A family, and which of its parameters are to be estimated.
 
-use variates::Family;
+use variates::{
+    Argument, Family, Role,
+    fitting::{Known, Likelihood},
+};
 
 use crate::{Failure, Parameter};
 
 /// All the parameters of a family, known or not, padded to the most that any has.
-pub(super) type Full = [f64; 3];
+pub(super) type Full = variates::fitting::Parameters;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Unknowns {
     pub family: Family,
-    pub known: [Option<f64>; 3],
+    pub known: Known,
+    /// What the family says of itself, kept because a search asks at every step.
+    pub has_moving_end: bool,
     /// False once a known value is one that the family refuses.
     valid: bool,
 }
 
 impl Unknowns {
     pub fn new(family: Family) -> Self {
-        Unknowns { family, known: [None; 3], valid: true }
+        Unknowns { family, known: [None; 3], has_moving_end: family.has_moving_end(), valid: true }
     }
 
     pub fn with_known(mut self, index: usize, value: f64) -> Self {
@@ -67,26 +72,47 @@ impl Unknowns {
         if finite { Ok(()) } else { Err(Failure::NotFinite) }
     }
 
-    /// Refuses known values that the family does not allow, and an unknown number of trials.
+    /// The unknown parameters as the family describes them.
+    pub fn arguments(&self) -> impl Iterator<Item = &'static Argument> + use<> {
+        let arguments = self.family.parameters();
+        self.free().map(|index| &arguments[index])
+    }
+
+    /// Refuses known values that the family does not allow, and an unknown count.
     pub fn check(&self) -> Result<(), Failure> {
-        match (self.family, self.known) {
-            _ if !self.valid => Err(Failure::InvalidParameters),
-            (Family::Binomial | Family::BetaBinomial, [None, ..]) => Err(Failure::NotAvailable),
-            _ => Ok(()),
+        if !self.valid {
+            Err(Failure::InvalidParameters)
+        } else if self.arguments().any(|argument| argument.role == Role::Count) {
+            Err(Failure::NotAvailable)
+        } else {
+            Ok(())
         }
+    }
+
+    /// Whether the family has this member. Estimates of ends that should be whole are left unrounded.
+    pub fn allows(&self, full: &Full) -> bool {
+        if self.family.is_discrete() && self.arguments().any(|argument| argument.whole) {
+            let (lower, upper) = self.family.support(full);
+            return lower <= upper;
+        }
+        self.family.allows(self.own(full))
+    }
+
+    pub fn likelihood(&self) -> Likelihood {
+        self.family.likelihood(self.known)
     }
 
     /// The widest support that any value of the unknowns gives.
     pub fn support(&self) -> (f64, f64) {
         let (lower, upper) = self.family.support(&self.full(&[]));
-        // An end that depends on an unknown is NaN, which `max` and `min` pass over.
-        (lower.max(f64::NEG_INFINITY), upper.min(f64::INFINITY))
-    }
+        if !lower.is_nan() && !upper.is_nan() {
+            return (lower, upper);
+        }
 
-    /// Whether the ends of the support have a positive, finite density.
-    pub fn includes_ends(&self) -> bool {
-        use Family::*;
-        self.family.is_discrete() || matches!(self.family, Uniform | Exponential | Lomax | NadarajahHaghighi)
+        // An end that depends on an unknown is NaN, which `max` and `min` pass over.
+        let threshold = self.arguments().find(|argument| argument.role == Role::LowerEnd);
+        let least = threshold.map_or(f64::NEG_INFINITY, |argument| argument.lower.next_up());
+        (lower.max(least), upper.min(f64::INFINITY))
     }
 
     /// Refuses values that are not finite or not in the closed `support`.

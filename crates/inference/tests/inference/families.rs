@@ -3,7 +3,7 @@
 use inference::{Error, Estimator, Failure, FamilyModel, Fit, Mle, Model, Parameter, mle, moments};
 use numerics::{
     Sample, Samples,
-    math::ln,
+    math::{exp, ln},
     simd::{Level, with_level},
     special::digamma,
     stats,
@@ -12,7 +12,10 @@ use optim::Method;
 use prng::{SeedableRng, Xoshiro};
 use variates::Family::{self, *};
 
-use crate::{assert_close, sweep::Case};
+use crate::{
+    assert_close,
+    sweep::{Case, estimable},
+};
 
 fn estimate(
     mut estimator: impl std::ops::DerefMut<Target: Estimator>,
@@ -24,11 +27,26 @@ fn estimate(
 
 fn cases(rounds: usize, mut check: impl FnMut(Case, &mut Xoshiro)) {
     let mut rng = Xoshiro::seed_from_u64(7);
-    for &family in Family::ALL {
+    for family in estimable() {
         (0..rounds).for_each(|round| {
             check(Case::new(family, [1.0, 1e-9, 1e9][round % 3], round, &mut rng), &mut rng)
         });
     }
+}
+
+/// Whether a member's skewness, as an integral of its quantiles over the logit of the level, is as given.
+fn has_skewness(family: Family, parameters: &[f64], skewness: f64) -> bool {
+    let law = family.law(parameters).unwrap();
+    let (Some(mean), Some(variance)) = (law.mean(), law.variance()) else { return false };
+
+    let term = |logit: f64| {
+        let p = 1.0 / (1.0 + exp(logit.abs()));
+        let x = if logit < 0.0 { law.quantile(p) } else { law.upper_quantile(p) };
+        let z = (x - mean) / variance.sqrt();
+        z * z * z * p * (1.0 - p)
+    };
+    let integral: f64 = (-400..3000).map(|node| 0.1 * term(0.1 * f64::from(node))).sum();
+    (integral - skewness).abs() < 1e-3
 }
 
 #[test]
@@ -36,7 +54,10 @@ fn moment_estimates_have_the_samples_moments() {
     let mut solved = std::collections::HashSet::new();
     cases(20, |case, rng| {
         let (Ok(estimator), x) = (case.model().moments(), case.draw(200, rng)) else {
-            return assert!(case.family == Cauchy || case.family == Frechet && !case.known[2]);
+            return assert!(
+                case.family == Cauchy
+                    || matches!(case.family, Frechet | GeneralizedPareto | Burr) && !case.known[2]
+            );
         };
         let theta = match estimate(estimator, &x) {
             Ok(theta) => theta,
@@ -45,7 +66,11 @@ fn moment_estimates_have_the_samples_moments() {
         // A huge moment puts a shape so near the value at which that moment ceases to exist that a double cannot
         // hold the difference to eight digits.
         let is_critical = |shape: &f64| [1.0, 2.0, 4.0].iter().any(|limit| (shape - limit).abs() < 1e-6);
-        if matches!(case.family, InverseGamma | Lomax | StudentT | F) && theta.iter().any(is_critical) {
+        if matches!(case.family, InverseGamma | Lomax | StudentT | F | Pareto | LogLogistic)
+            && theta.iter().any(is_critical)
+            || case.family == Burr && is_critical(&(case.full(&theta)[0] * case.full(&theta)[1]))
+            || case.family == GeneralizedPareto && is_critical(&case.full(&theta)[0].recip())
+        {
             return;
         }
         solved.insert((case.family, theta.len()));
@@ -62,15 +87,18 @@ fn moment_estimates_have_the_samples_moments() {
         let matches = [
             (mean - stats::mean(&x)).abs() < 1e-8 * stats::sd(&x),
             (variance / stats::variance(&x) - 1.0).abs() < 1e-7,
+            matches!(case.family, GEV | SkewNormal | Triangular)
+                && has_skewness(case.family, &full, stats::skewness(&x)),
         ];
         assert!(
             matches.into_iter().filter(|&holds| holds).count() >= theta.len(),
             "{case:?} {theta:?} {matches:?}"
         );
     });
-    for &family in Family::ALL.iter().filter(|&&family| family != Cauchy) {
+    for family in estimable().filter(|&family| family != Cauchy) {
         let most = family.parameters().len().min(2) - usize::from(family == Binomial);
-        assert!((1..=most).all(|unknowns| solved.contains(&(family, unknowns))), "{family:?}");
+        let counts = if matches!(family, GEV | SkewNormal | Triangular) { 2..=3 } else { 1..=most };
+        assert!(counts.into_iter().all(|unknowns| solved.contains(&(family, unknowns))), "{family:?}");
     }
 }
 
@@ -95,7 +123,16 @@ fn a_batch_has_the_bits_of_single_fits_on_every_instruction_set() {
         (samples.column_mut(0)[rows], samples.column_mut(0)[3 * rows - 1]) = (f64::NAN, -1.0);
         let is_quick = !matches!(
             case.family,
-            F | Frechet | Lomax | NadarajahHaghighi | BetaBinomial | StudentT | Cauchy
+            F | Frechet
+                | Lomax
+                | NadarajahHaghighi
+                | BetaBinomial
+                | StudentT
+                | Cauchy
+                | GEV
+                | GeneralizedPareto
+                | Burr
+                | SkewNormal
         );
         for mut estimator in is_quick.then(|| case.model().mle()).into_iter().chain(case.model().moments()) {
             let k = estimator.outputs();
@@ -295,4 +332,19 @@ fn huge_degrees_of_freedom_have_the_likelihood_of_the_limit() {
     student.load((&x).into()).and(normal.load((&x).into())).unwrap();
     assert_close(student.log_likelihood(&[1e14]), normal.log_likelihood(&[0.0, 1.0]), 1e-12);
     assert_eq!(estimate(student.mle(), &x), Err(Failure::NoMaximum));
+}
+
+#[test]
+fn a_large_triangular_sample_has_the_best_of_all_its_modes() {
+    let x = Triangular.law(&[1.0, 2.0, 5.0]).unwrap().sample_n(1100, &mut Xoshiro::seed_from_u64(6));
+    let height = |parameters: &[f64]| {
+        let law = Triangular.law(parameters).unwrap();
+        x.iter().map(|&x| law.ln_pdf(x)).sum::<f64>()
+    };
+
+    let best = height(&estimate(FamilyModel::new(Triangular).mle(), &x).unwrap());
+    for &mode in &x {
+        let ends = estimate(FamilyModel::new(Triangular).known(1, mode).mle(), &x).unwrap();
+        assert!(height(&[ends[0], mode, ends[1]]) <= best + 1e-9, "the mode {mode}");
+    }
 }

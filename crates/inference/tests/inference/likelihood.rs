@@ -5,9 +5,12 @@ use inference::{
 };
 use numerics::math::{exp, ln};
 use prng::{SeedableRng, Xoshiro};
-use variates::Family::{self, *};
+use variates::Family::*;
 
-use crate::{assert_close, sweep::Case};
+use crate::{
+    assert_close,
+    sweep::{Case, estimable},
+};
 
 /// The 95 % point of chi-squared with one degree of freedom.
 const CHI_SQUARED: f64 = 3.841_458_820_694_124;
@@ -62,21 +65,40 @@ fn cox_snell_agrees_with_closed_forms() {
 #[test]
 fn every_regular_family_has_a_correction_and_profile_limits() {
     let mut rng = Xoshiro::seed_from_u64(5);
-    for (&family, round) in Family::ALL.iter().flat_map(|family| (0..6).map(move |round| (family, round))) {
+    let mut faults = Vec::new();
+    for (family, round) in estimable().flat_map(|family| (0..6).map(move |round| (family, round))) {
         let case = Case::new(family, [1.0, 1e-9, 1e9][round % 3], round, &mut rng);
         let Ok(mut fit) = Fit::new(case.model(), &case.draw(25, &mut rng)) else { continue };
-        let is_regular =
-            !(matches!(family, Uniform | DiscreteUniform) || family == Laplace && !case.known[0]);
+        let full = case.full(fit.estimates());
+        let is_regular = match family {
+            Uniform | DiscreteUniform | Triangular => false,
+            Laplace => case.known[0],
+            Pareto => case.known[1],
+            GeneralizedPareto => case.known[2] && full[0] > -1.0 / 3.0,
+            GEV => full[2] > -1.0 / 3.0,
+            Gompertz => full[0] > 0.0,
+            _ => true,
+        };
         let correction = fit.cox_snell();
-        assert_eq!(correction.is_ok(), is_regular, "{case:?} {:?} {correction:?}", fit.estimates());
+        if correction.is_ok() != is_regular {
+            faults.push(format!("{case:?} {:?} {correction:?}", fit.estimates()));
+        }
         for name in case.free().map(|i| family.parameters()[i].name) {
             let interval = fit.profile(name, Tails::default());
             let holds = interval
                 .clone()
                 .is_ok_and(|found| found.contains(fit.estimate(name).unwrap()) && found.width() > 0.0);
-            assert!(holds, "{case:?} {name} {interval:?}");
+
+            // Below a shape of −1 these likelihoods have no bound, and a profile that gets there has no limit.
+            let is_unbounded = matches!(family, GEV | GeneralizedPareto)
+                && interval == Err(Failure::UndefinedInterval.into())
+                && fit.estimate("shape").is_ok_and(|shape| shape < 0.0);
+            if !holds && !is_unbounded {
+                faults.push(format!("{case:?} {:?} {name} {interval:?}", fit.estimates()));
+            }
         }
     }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
 #[test]

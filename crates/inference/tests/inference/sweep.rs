@@ -6,7 +6,15 @@ use numerics::math::{exp, ln};
 use optim::{Method, Optimizer};
 use prng::{SeedableRng, Xoshiro, uniform};
 use rayon::prelude::*;
-use variates::Family::{self, *};
+use variates::{
+    Family::{self, *},
+    Role,
+};
+
+/// The families with a parameter that can be estimated.
+pub fn estimable() -> impl Iterator<Item = Family> {
+    Family::ALL.iter().copied().filter(|&family| family != Hypergeometric)
+}
 
 /// The true parameters of a sample, and which of them the model is told.
 #[derive(Clone, Debug)]
@@ -24,6 +32,7 @@ impl Case {
         let (shape, other, size, share) =
             (between(0.2, 50.0), between(0.2, 50.0), between(2.0, 200.0).round(), between(0.02, 0.98));
         let (scale, location) = (unit * between(0.1, 10.0), unit * (between(1.0, 100.0) - 10.0));
+        let signed = ln(shape / 1.5) / 6.0;
         let truth = match family {
             Normal | Cauchy | Logistic | Laplace | Gumbel => vec![location, scale],
             LogNormal => vec![ln(scale), shape / 10.0],
@@ -39,11 +48,24 @@ impl Case {
             BetaBinomial => vec![size, shape, other],
             DiscreteUniform => vec![-shape.round(), size],
             NegativeBinomial => vec![shape, share],
+            Pareto | LogLogistic => vec![shape, scale],
+            GeneralizedPareto => vec![signed, scale, location],
+            GEV => vec![location, scale, signed],
+            Burr => vec![shape, other.sqrt(), scale],
+            Gompertz => vec![1.0 / scale, share / shape / scale],
+            BirnbaumSaunders => vec![shape / 10.0, scale],
+            SkewNormal => vec![location, scale, 5.0 * signed],
+            Triangular => vec![location, location + share * scale, location + scale],
             _ => panic!("{family:?} has no grid"),
         };
         let has_size = matches!(family, Binomial | BetaBinomial);
         let mut known: Vec<bool> = (0..truth.len())
-            .map(|i| i == 0 && has_size || i == 2 && family == Frechet && round.is_multiple_of(2))
+            .map(|i| {
+                i == 0 && has_size
+                    || i == 2
+                        && matches!(family, Frechet | GeneralizedPareto | Burr)
+                        && round.is_multiple_of(2)
+            })
             .collect();
         let free: Vec<usize> = (0..truth.len()).filter(|&i| !known[i]).collect();
         if free.len() > 1 && round % 5 < 2 {
@@ -82,29 +104,61 @@ impl Case {
         fit.map_or(f64::NEG_INFINITY, |fit| fit.log_likelihood())
     }
 
+    /// A natural step for the parameter `index`, which has no bounds.
+    pub fn unit(&self, index: usize) -> f64 {
+        match (self.family, self.family.parameters()[index].role) {
+            (_, Role::SignedShape(size)) => 3.0 * size,
+            (Triangular, _) => self.truth[2] - self.truth[0],
+            _ => self.truth[1].abs(),
+        }
+    }
+
+    /// Whether a search has run to where the likelihood only rises: to an infinite density at the end of the
+    /// support, or towards a limit of the family. A peak elsewhere is then the estimate, though it is lower.
+    fn has_run_off(&self, full: &[f64], z: &[f64]) -> bool {
+        match self.family {
+            GEV => full[2] < -0.99 || full[2] > 3.0,
+            GeneralizedPareto => full[0] < -0.99 || !self.known[2] && full[0] > 3.0,
+            SkewNormal => full[2].abs() > 100.0,
+            Burr => z.iter().any(|z| (z - 1.0).abs() > 6.0),
+            _ => false,
+        }
+    }
+
     /// The best of several simplex searches around the truth: its value, and its distance on the log scale.
     fn multistart(&self, x: &[f64], starts: usize, rng: &mut Xoshiro) -> (f64, f64) {
         let place = |z: &[f64]| {
             let moved = self.free().zip(z).map(|(i, z)| match self.family.parameters()[i].lower {
                 0.0 => self.truth[i] * exp(z - 1.0),
-                _ => self.truth[i] + (z - 1.0) * self.truth[1].abs(),
+                _ => self.truth[i] + (z - 1.0) * self.unit(i),
             });
             self.full(&moved.collect::<Vec<_>>())
         };
-        let mut best = (self.log_likelihood(&self.truth, x), 0.0);
+        let mut best = (f64::NEG_INFINITY, 0.0);
+        let mut has_run_off = false;
         for start in 0..starts {
             let mut z: Vec<f64> = self.free().map(|_| 1.0 + start as f64 * (uniform(rng) - 0.5)).collect();
             let mut optimizer = Optimizer::new(Method::NelderMead).tolerance(1e-10).budget(1500);
             let value = optimizer.maximize(&mut |z: &[f64]| self.log_likelihood(&place(z), x), &mut z).value;
             // With its location free, the Fréchet likelihood is unbounded at the smallest value.
             let lowest = x.iter().copied().fold(f64::INFINITY, f64::min);
-            if self.family == Frechet && !self.known[2] && lowest - place(&z)[2] < 1e-8 * self.truth[1] {
+            let is_spike =
+                self.family == Frechet && !self.known[2] && lowest - place(&z)[2] < 1e-8 * self.truth[1];
+            let is_away = self.has_run_off(&place(&z), &z);
+            has_run_off |= is_away;
+            if is_spike || is_away {
                 best.1 = f64::INFINITY;
             } else if value > best.0 {
                 best = (value, z.iter().fold(0.0, |far: f64, z| far.max((z - 1.0).abs())));
             }
         }
-        best
+
+        // The truth is below some peak, unless it is on a slope that leads away.
+        if has_run_off {
+            (best.0, f64::INFINITY)
+        } else {
+            (best.0.max(self.log_likelihood(&self.truth, x)), best.1)
+        }
     }
 }
 
@@ -156,7 +210,7 @@ fn sweep_all(rounds: usize, size: fn(usize) -> usize) {
     let is_chosen = |family: &&Family| {
         names.as_ref().is_none_or(|names| names.split(',').any(|name| name == family.name()))
     };
-    let faults: usize = Family::ALL
+    let faults: usize = Vec::from_iter(estimable())
         .par_iter()
         .with_max_len(1)
         .filter(is_chosen)

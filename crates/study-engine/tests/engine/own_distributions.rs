@@ -32,6 +32,15 @@ fn a_support_that_is_linear_in_x_is_solved_for_either_sign() {
 }
 
 #[test]
+fn a_scenarios_distribution_hides_the_built_in_one_of_its_name() {
+    // The built-in family takes its shape first, and would have the mean 8.
+    let own =
+        "[distributions.Pareto]\nparameters = ['m > 0', 'a > 0']\nsupport = 'x >= m'\ncdf = '1 - (m / x)^a'";
+    let outcome = run(&study_of_mean("a = [6]", "Pareto(4, a)", "4.8", own));
+    assert_agrees(&outcome, "a=6", "bias", 0.0);
+}
+
+#[test]
 fn a_solved_limit_joins_a_plain_one_and_may_bound_an_absolute_value() {
     let pareto = "[distributions.D]\nparameters = ['xi']\nsupport = 'x >= 0 & 1 + xi * x > 0'\n\
                   density = '(1 + xi * x)^(-1 / xi - 1)'";

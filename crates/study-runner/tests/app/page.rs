@@ -109,8 +109,9 @@ fn every_family_has_sliders_and_a_shape() {
         let sliders = browser.evaluate("document.querySelectorAll('[type=range]').length");
         assert_eq!(sliders, family["parameters"].as_array().unwrap().len());
         browser.wait_for_text("#density:not(.stale)", " of x: ");
-        // Its parameters are whole numbers, which no method here estimates.
-        assert_eq!(browser.text("#verdict").starts_with("Ready"), name != "DiscreteUniform", "{name}");
+        // Their parameters are whole numbers, which no method here estimates.
+        let is_whole = ["DiscreteUniform", "Hypergeometric"].contains(&name);
+        assert_eq!(browser.text("#verdict").starts_with("Ready"), !is_whole, "{name}");
     }
     browser.assert_no_errors();
 }

@@ -1,130 +1,64 @@
 //! The built-in families as values, for a program that chooses one at run time.
 
 mod argument;
-mod formulas;
+mod definition;
 
-pub use argument::Argument;
-use argument::Argument as A;
+use std::sync::Arc;
 
-use crate::Error;
+use numerics::Real;
 
-/// Declares [`Family`] from a table with a row for each: the variant, its name and its parameters.
-macro_rules! families {
-    ($($(#[$doc:meta])* $variant:ident $name:literal [$($argument:expr),+])+) => {
-        /// A built-in family of distributions whose parameters are all numbers.
-        ///
-        /// The type of the same name gives each one's parameterisation, and [`law`](Self::law) makes a member.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        #[non_exhaustive]
-        pub enum Family {
-            $($(#[$doc])* $variant,)+
-        }
+pub(crate) use argument::LARGEST_WHOLE;
+pub use argument::{Argument, Constraint, Role};
+pub(crate) use definition::Definition;
+pub use definition::Parameters;
 
-        impl Family {
-            /// Every family.
-            pub const ALL: &'static [Self] = &[$(Self::$variant),+];
-
-            /// The name that formulas call it by. Both forms of the gamma family are `Gamma`.
-            pub fn name(self) -> &'static str {
-                match self {
-                    $(Self::$variant => $name,)+
-                }
-            }
-
-            /// Its parameters, in order.
-            #[inline(always)]
-            pub fn parameters(self) -> &'static [Argument] {
-                match self {
-                    $(Self::$variant => const { &[$($argument),+] },)+
-                }
-            }
-        }
-    };
-}
-
-families! {
-    /// `Normal(mean, sd)`.
-    Normal "Normal" [A::real("mean"), A::positive("sd")]
-    /// `LogNormal(meanlog, sdlog)`.
-    LogNormal "LogNormal" [A::real("meanlog"), A::positive("sdlog")]
-    /// `Uniform(min, max)`.
-    Uniform "Uniform" [A::real("min"), A::real("max")]
-    /// `Exponential(rate)`.
-    Exponential "Exponential" [A::positive("rate")]
-    /// `Gamma(shape, rate)`.
-    Gamma "Gamma" [A::positive("shape"), A::positive("rate")]
-    /// `Gamma(shape, scale)`.
-    GammaScale "Gamma" [A::positive("shape"), A::positive("scale")]
-    /// `Beta(alpha, beta)`.
-    Beta "Beta" [A::positive("alpha"), A::positive("beta")]
-    /// `Weibull(shape, scale)`.
-    Weibull "Weibull" [A::positive("shape"), A::positive("scale")]
-    /// `ChiSquared(df)`.
-    ChiSquared "ChiSquared" [A::positive("df")]
-    /// `StudentT(df)`.
-    StudentT "StudentT" [A::positive("df")]
-    /// `F(df1, df2)`.
-    F "F" [A::positive("df1"), A::positive("df2")]
-    /// `Rayleigh(scale)`.
-    Rayleigh "Rayleigh" [A::positive("scale")]
-    /// `Cauchy(location, scale)`.
-    Cauchy "Cauchy" [A::real("location"), A::positive("scale")]
-    /// `Logistic(location, scale)`.
-    Logistic "Logistic" [A::real("location"), A::positive("scale")]
-    /// `Laplace(location, scale)`.
-    Laplace "Laplace" [A::real("location"), A::positive("scale")]
-    /// `Gumbel(location, scale)`.
-    Gumbel "Gumbel" [A::real("location"), A::positive("scale")]
-    /// `Frechet(shape, scale, location)`.
-    Frechet "Frechet" [A::positive("shape"), A::positive("scale"), A::real("location").or(0.0)]
-    /// `Lomax(shape, scale)`.
-    Lomax "Lomax" [A::positive("shape"), A::positive("scale")]
-    /// `InverseGamma(shape, scale)`.
-    InverseGamma "InverseGamma" [A::positive("shape"), A::positive("scale")]
-    /// `InverseGaussian(mean, shape)`.
-    InverseGaussian "InverseGaussian" [A::positive("mean"), A::positive("shape")]
-    /// `Kumaraswamy(a, b)`.
-    Kumaraswamy "Kumaraswamy" [A::positive("a"), A::positive("b")]
-    /// `NadarajahHaghighi(alpha, lambda)`.
-    NadarajahHaghighi "NadarajahHaghighi" [A::positive("alpha"), A::positive("lambda")]
-    /// `Bernoulli(prob)`.
-    Bernoulli "Bernoulli" [A::probability("prob")]
-    /// `Binomial(size, prob)`.
-    Binomial "Binomial" [A::count("size"), A::probability("prob")]
-    /// `Poisson(mean)`.
-    Poisson "Poisson" [A::non_negative("mean")]
-    /// `BetaBinomial(size, alpha, beta)`.
-    BetaBinomial "BetaBinomial" [A::count("size"), A::positive("alpha"), A::positive("beta")]
-    /// `DiscreteUniform(min, max)`.
-    DiscreteUniform "DiscreteUniform" [A::integer("min"), A::integer("max")]
-    /// `Geometric(prob)`.
-    Geometric "Geometric" [A::positive_probability("prob")]
-    /// `NegativeBinomial(size, prob)`.
-    NegativeBinomial "NegativeBinomial" [A::positive("size"), A::positive_probability("prob")]
-}
+use crate::{Error, Family, laws::dispatch};
 
 impl Family {
+    /// The name that formulas call it by. Both forms of the gamma family are `Gamma`.
+    pub fn name(self) -> &'static str {
+        dispatch!(self, Law => Law::NAME)
+    }
+
+    /// Its parameters, in order.
+    #[inline(always)]
+    pub fn parameters(self) -> &'static [Argument] {
+        dispatch!(self, Law => Law::ARGUMENTS)
+    }
+
     /// Whether its values are whole numbers.
     #[inline]
     pub fn is_discrete(self) -> bool {
-        use Family::*;
-        matches!(
-            self,
-            Bernoulli | Binomial | Poisson | BetaBinomial | DiscreteUniform | Geometric | NegativeBinomial
-        )
+        dispatch!(self, Law => Law::IS_DISCRETE)
+    }
+
+    /// The member with these parameters.
+    ///
+    /// ```
+    /// use variates::Family;
+    ///
+    /// assert_eq!(Family::Exponential.law(&[4.0])?.mean(), Some(0.25));
+    /// let error = Family::Gamma.law(&[-2.0, 1.0]).unwrap_err();
+    /// assert_eq!(error.to_string(), "`shape` must be positive, but is -2");
+    /// # Ok::<(), variates::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If their number is wrong, or one is outside its range.
+    pub fn law(self, parameters: &[f64]) -> Result<Arc<dyn crate::Univariate>, Error> {
+        dispatch!(self, Law => Ok(Arc::new(<Law as crate::Parametric>::from_parameters(parameters)?)))
     }
 
     /// Whether the family has a member with these parameters. None may be left to its default.
     #[inline(always)]
     pub fn allows(self, parameters: &[f64]) -> bool {
         let arguments = self.parameters();
+        let mut is_ordered = true;
+        self.constraints(parameters, |constraint| is_ordered &= constraint.holds());
+
         arguments.len() == parameters.len()
             && arguments.iter().zip(parameters).all(|(argument, &value)| argument.allows(value))
-            && match self {
-                Self::Uniform => parameters[0] < parameters[1],
-                Self::DiscreteUniform => parameters[0] <= parameters[1],
-                _ => true,
-            }
+            && is_ordered
     }
 
     /// As [`allows`](Self::allows), with the reason.
@@ -149,25 +83,91 @@ impl Family {
                 return Error::Parameter { index, name: argument.name, allowed, value };
             }
         }
-        Error::Order { min: parameters[0], max: parameters[1] }
+
+        let mut broken = None;
+        self.constraints(parameters, |constraint| {
+            broken = broken.or((!constraint.holds()).then_some(constraint))
+        });
+        let broken = broken.expect("parameters that are refused break a range or a constraint");
+        match broken.blamed {
+            Some((index, allowed)) => Error::Parameter {
+                index,
+                name: self.parameters()[index].name,
+                allowed,
+                value: parameters[index],
+            },
+            None => Error::Order { min: broken.lesser, max: broken.greater },
+        }
+    }
+
+    /// Calls `require` with each order that must hold between the parameters, beyond their own ranges.
+    #[inline(always)]
+    pub fn constraints<T: Real>(self, parameters: &[T], mut require: impl FnMut(Constraint<T>)) {
+        dispatch!(self, Law => Law::constraints(padded(parameters), &mut require));
     }
 
     /// The ends of the support. An end that depends on a missing parameter is NaN.
     pub fn support(self, parameters: &[f64]) -> (f64, f64) {
-        use Family::*;
-        let parameter = |index: usize| parameters.get(index).copied().unwrap_or(f64::NAN);
-        match self {
-            Normal | StudentT | Cauchy | Logistic | Laplace | Gumbel => (f64::NEG_INFINITY, f64::INFINITY),
-            Uniform | DiscreteUniform => (parameter(0), parameter(1)),
-            Beta | Kumaraswamy | Bernoulli => (0.0, 1.0),
-            Binomial | BetaBinomial => (0.0, parameter(0)),
-            Frechet => (parameter(2), f64::INFINITY),
-            LogNormal | Exponential | Gamma | GammaScale | Weibull | ChiSquared | F | Rayleigh | Lomax => {
-                (0.0, f64::INFINITY)
-            }
-            InverseGamma | InverseGaussian | NadarajahHaghighi | Poisson | Geometric | NegativeBinomial => {
-                (0.0, f64::INFINITY)
+        self.ends(parameters).into()
+    }
+
+    /// The same as formulas.
+    pub fn ends<T: Real>(self, parameters: &[T]) -> [T; 2] {
+        let parameters = padded(parameters);
+        dispatch!(self, Law => Law::ends(parameters))
+    }
+
+    /// Whether a value on an end of the support has a likelihood, and so counts as inside it.
+    pub fn includes_ends(self) -> bool {
+        dispatch!(self, Law => Law::INCLUDES_ENDS)
+    }
+
+    /// Whether an end of the support moves with a parameter that can be estimated.
+    pub fn has_moving_end(self) -> bool {
+        let mut counts = [f64::NAN; 3];
+        for (value, argument) in counts.iter_mut().zip(self.parameters()) {
+            if argument.role == Role::Count {
+                *value = 1.0;
             }
         }
+        self.ends(&counts).iter().any(|end| end.is_nan())
     }
+
+    /// The log density, or log probability, as a formula: the source of derivatives.
+    ///
+    /// `x` must be in the support, and off its ends if the family is continuous. The parameters must be off
+    /// the ends of their ranges, and squares must not overflow. For the value alone,
+    /// [`Univariate::ln_pdf`](crate::Univariate::ln_pdf) has none of these limits, and keeps more digits when
+    /// a shape is large.
+    #[inline]
+    pub fn ln_density<T: Real>(self, x: T, parameters: &[T]) -> T {
+        let parameters = padded(parameters);
+        dispatch!(self, Law => Law::ln_density(x, parameters))
+    }
+
+    /// ln P(X > x) in the same way, or `None` where that needs an integral or a sum.
+    #[inline]
+    pub fn ln_survival<T: Real>(self, x: T, parameters: &[T]) -> Option<T> {
+        let parameters = padded(parameters);
+        dispatch!(self, Law => Law::ln_survival(x, parameters))
+    }
+
+    /// ln P(X ≤ x) in the same way, if it has a better formula than the complement of the other tail.
+    pub fn ln_cdf<T: Real>(self, x: T, parameters: &[T]) -> Option<T> {
+        let parameters = padded(parameters);
+        dispatch!(self, Law => Law::ln_cdf(x, parameters))
+    }
+
+    /// The mean and the variance as formulas, each NaN where it does not exist. It is `None` for the families
+    /// whose moments are as well differentiated under the integral.
+    pub fn mean_and_variance<T: Real>(self, parameters: &[T]) -> Option<[T; 2]> {
+        let parameters = padded(parameters);
+        dispatch!(self, Law => Law::mean_and_variance(parameters))
+    }
+}
+
+/// The parameters, with NaN for any that are missing.
+#[inline(always)]
+pub(crate) fn padded<T: Real>(parameters: &[T]) -> [T; 3] {
+    std::array::from_fn(|index| parameters.get(index).copied().unwrap_or_else(|| T::from(f64::NAN)))
 }

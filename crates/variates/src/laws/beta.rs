@@ -1,16 +1,37 @@
-//! The beta law and those made from a ratio of two gamma variables.
-
-use std::f64::consts::PI;
+//! The beta family.
 
 use numerics::math::{exp, ln};
-use numerics::special::{self, Scaled, Split, incomplete_beta, ln_beta, ln_gamma_ratio};
+use numerics::special::{Scaled, Split, incomplete_beta, ln_beta};
+use numerics::{Real, special};
+use rand_core::Rng;
 
-use super::location::symmetric;
-use super::wide::{at_origin, beta_kernel, beta_tails, exp_m1, half, ln_1p, wide};
-use super::{Formulas, Level, law};
+use super::wide::{at_origin, wide};
+use super::{Formulas, Level, generic, law};
+use crate::family::{Argument, Definition, Parameters, Role};
+use crate::fitting::{Fitting, Known, Likelihood, Moments};
+use crate::sampling::parts::{Draw, GammaRatio};
+
+law! {
+    /// The beta distribution, with density proportional to x^(`alpha` − 1) · (1 − x)^(`beta` − 1) on (0, 1).
+    Beta(alpha, beta)
+}
+
+impl Definition for Beta {
+    const NAME: &str = "Beta";
+    const ARGUMENTS: &[Argument] =
+        &[Argument::positive("alpha", Role::Shape), Argument::positive("beta", Role::Shape)];
+
+    fn ends<T: Real>(_: [T; 3]) -> [T; 2] {
+        [0.0, 1.0].map(T::from)
+    }
+
+    fn ln_density<T: Real>(x: T, [alpha, beta, _]: [T; 3]) -> T {
+        (alpha - 1.0) * x.ln() + (beta - 1.0) * (-x).ln_1p() - generic::ln_beta(alpha, beta)
+    }
+}
 
 /// A first guess at the logit of a beta quantile.
-fn guess_logit(a: f64, b: f64, level: Level) -> f64 {
+pub(super) fn guess_logit(a: f64, b: f64, level: Level) -> f64 {
     // Each tail of the logit is at most exponential, which bounds the quantile on both sides.
     let ln_beta = ln_beta(a, b);
     let least = (ln(a) + ln_beta - level.flip().hazard().value()) / a;
@@ -27,11 +48,6 @@ fn guess_logit(a: f64, b: f64, level: Level) -> f64 {
 /// a / (a + b), even where the sum overflows.
 pub(super) fn share(a: f64, b: f64) -> Scaled {
     wide(a) / (wide(a) + b)
-}
-
-law! {
-    /// The beta distribution, with density proportional to x^(`alpha` − 1) · (1 − x)^(`beta` − 1) on (0, 1).
-    Beta(alpha, beta)
 }
 
 impl Beta {
@@ -75,78 +91,43 @@ impl Formulas for Beta {
     }
 }
 
-law! {
-    /// Student's t distribution with `df` > 0 degrees of freedom, which need not be whole.
-    ///
-    /// It has a mean if `df` > 1, and a variance if `df` > 2.
-    StudentT(df)
-}
+impl Draw for Beta {
+    type Setup = GammaRatio;
 
-impl StudentT {
-    fn odds(&self, x: f64) -> Scaled {
-        wide(x.abs()) * x.abs() / self.df
+    #[inline(always)]
+    fn set_up(&self, draws: usize) -> GammaRatio {
+        let Self { alpha, beta } = *self;
+        GammaRatio::for_beta(alpha, beta, draws)
+    }
+
+    fn is_one_table(ratio: &Self::Setup) -> bool {
+        ratio.has_table()
+    }
+
+    #[inline(always)]
+    fn fill_block<const ONE: bool>(&self, ratio: &Self::Setup, rng: &mut dyn Rng, out: &mut [f64]) {
+        ratio.fill_beta::<ONE>(rng, out);
     }
 }
 
-impl Formulas for StudentT {
-    fn density(&self, x: f64) -> Scaled {
-        let shape = half(self.df);
-        let decay = (ln_1p(self.odds(x)) * (shape + 0.5)).value();
-        Scaled::exp(ln_gamma_ratio(shape, 0.5) - decay) / (PI.sqrt() * self.df.sqrt())
+impl Fitting for Beta {
+    fn likelihood(_: Known) -> Likelihood {
+        Likelihood { is_natural: true, ..Likelihood::UNIMODAL }
     }
 
-    fn tails(&self, x: f64) -> Split {
-        symmetric(x > 0.0, beta_tails(0.5, half(self.df), self.odds(x)).flip().scaled_lower() * 0.5)
+    fn concentration([alpha, beta, _]: Parameters) -> f64 {
+        alpha.min(beta)
     }
 
-    fn invert(&self, level: Level) -> f64 {
-        let level = level.smaller();
-        if level.p == 0.5 {
-            return 0.0;
-        }
-        // √(df · ln(1 + t²/df)) is nearly normal.
-        let z = wide(level.normal_score().abs());
-        let guess = (exp_m1(z * z / (self.df - 0.5).max(0.5 * self.df)) * self.df).pow(0.5).value();
-        level.sign() * self.solve(Level { is_upper: true, ..level }, f64::INFINITY, guess)
-    }
-
-    fn moments(&self) -> (Option<f64>, Option<f64>) {
-        ((self.df > 1.0).then_some(0.0), (self.df > 2.0).then_some(self.df / (self.df - 2.0)))
-    }
-}
-
-law! {
-    /// The F distribution with `df1` > 0 and `df2` > 0 degrees of freedom, which need not be whole.
-    ///
-    /// It has a mean if `df2` > 2, and a variance if `df2` > 4.
-    F(df1, df2)
-}
-
-impl F {
-    fn odds(&self, x: f64) -> Scaled {
-        wide(self.df1) / self.df2 * x
-    }
-}
-
-impl Formulas for F {
-    fn density(&self, x: f64) -> Scaled {
-        let (a, b) = (half(self.df1), half(self.df2));
-        if x == 0.0 { at_origin(a, wide(1.0)) } else { beta_kernel(a, b, self.odds(x)) / x }
-    }
-
-    fn tails(&self, x: f64) -> Split {
-        beta_tails(half(self.df1), half(self.df2), self.odds(x))
-    }
-
-    fn invert(&self, level: Level) -> f64 {
-        let guess = Scaled::exp(guess_logit(half(self.df1), half(self.df2), level)) / self.odds(1.0);
-        self.solve(level, f64::INFINITY, guess.value())
-    }
-
-    fn moments(&self) -> (Option<f64>, Option<f64>) {
-        let Self { df1, df2 } = *self;
-        let mean = df2 / (df2 - 2.0);
-        let variance = 2.0 * mean * mean * (1.0 / (df2 - 4.0) + (df2 - 2.0) / (df2 - 4.0) / df1);
-        ((df2 > 2.0).then_some(mean), (df2 > 4.0).then_some(variance))
+    #[inline(always)]
+    fn match_moments(known: Known, Moments { mean, variance, .. }: Moments) -> Option<Parameters> {
+        Some(match known {
+            [Some(alpha), ..] => [alpha, alpha * (1.0 - mean) / mean, 0.0],
+            [_, Some(beta), _] => [beta * mean / (1.0 - mean), beta, 0.0],
+            _ => {
+                let total = mean * (1.0 - mean) / variance - 1.0;
+                [mean * total, (1.0 - mean) * total, 0.0]
+            }
+        })
     }
 }

@@ -1,26 +1,45 @@
-//! The gamma law and those made from one gamma variable.
+//! The gamma family, with a rate.
 
+use numerics::Real;
 use numerics::math::{exp, ln};
 use numerics::special::{Scaled, Split, ln_gamma_1p};
+use rand_core::Rng;
 
-use super::wide::{at_origin, gamma_kernel, gamma_tails, half, wide};
+use super::wide::{at_origin, gamma_kernel, gamma_tails, wide};
 use super::{Formulas, Level, law};
+use crate::family::{Argument, Definition, Parameters, Role};
+use crate::fitting::{Fitting, Known, Likelihood, Moments};
+use crate::sampling::parts::{Draw, GammaSampler, reciprocal};
+
+law! {
+    /// The gamma distribution, with density proportional to x^(`shape` − 1) · exp(−`rate` · x).
+    ///
+    /// [`GammaScale`](super::GammaScale) takes a scale in place of the rate.
+    Gamma(shape, rate)
+}
+
+impl Definition for Gamma {
+    const NAME: &str = "Gamma";
+    const ARGUMENTS: &[Argument] =
+        &[Argument::positive("shape", Role::Shape), Argument::positive("rate", Role::Rate)];
+
+    fn ends<T: Real>(_: [T; 3]) -> [T; 2] {
+        [0.0, f64::INFINITY].map(T::from)
+    }
+
+    fn ln_density<T: Real>(x: T, [shape, rate, _]: [T; 3]) -> T {
+        shape * rate.ln() - shape.ln_gamma() + (shape - 1.0) * x.ln() - rate * x
+    }
+}
 
 /// A first guess at the quantile for scale 1.
-fn guess(shape: f64, level: Level) -> f64 {
+pub(super) fn guess_quantile(shape: f64, level: Level) -> f64 {
     // The first term of the lower tail's series never gives too much, and is exact next to 0.
     let near_zero = exp((ln_gamma_1p(shape.min(1e300)) - level.flip().hazard().value()) / shape);
     // Wilson and Hilferty: the cube root is nearly normal.
     let root = 1.0 - 1.0 / (9.0 * shape) + level.normal_score() / (3.0 * shape.sqrt());
     let in_tail = if shape < 0.5 { level.hazard().value() + ln(shape) } else { shape * root * root * root };
     near_zero.max(in_tail)
-}
-
-law! {
-    /// The gamma distribution, with density proportional to x^(`shape` − 1) · exp(−`rate` · x).
-    ///
-    /// [`GammaScale`] takes a scale in place of the rate.
-    Gamma(shape, rate)
 }
 
 impl Formulas for Gamma {
@@ -37,7 +56,7 @@ impl Formulas for Gamma {
     }
 
     fn invert(&self, level: Level) -> f64 {
-        self.solve(level, f64::INFINITY, guess(self.shape, level) / self.rate)
+        self.solve(level, f64::INFINITY, guess_quantile(self.shape, level) / self.rate)
     }
 
     fn moments(&self) -> (Option<f64>, Option<f64>) {
@@ -45,81 +64,38 @@ impl Formulas for Gamma {
     }
 }
 
-law! {
-    /// The gamma distribution, with density proportional to x^(`shape` − 1) · exp(−x / `scale`).
-    GammaScale(shape, scale)
-}
+impl Draw for Gamma {
+    type Setup = GammaSampler;
 
-impl Formulas for GammaScale {
-    fn density(&self, x: f64) -> Scaled {
-        let Self { shape, scale } = *self;
-        if x == 0.0 { at_origin(shape, wide(1.0) / scale) } else { gamma_kernel(shape, wide(x) / scale) / x }
+    #[inline(always)]
+    fn set_up(&self, draws: usize) -> GammaSampler {
+        let Self { shape, .. } = *self;
+        GammaSampler::new(shape, draws)
     }
 
-    fn tails(&self, x: f64) -> Split {
-        gamma_tails(self.shape, wide(x) / self.scale)
+    fn is_one_table(gamma: &Self::Setup) -> bool {
+        gamma.has_table()
     }
 
-    fn invert(&self, level: Level) -> f64 {
-        self.solve(level, f64::INFINITY, guess(self.shape, level) * self.scale)
-    }
-
-    fn moments(&self) -> (Option<f64>, Option<f64>) {
-        (Some(self.shape * self.scale), Some(self.shape * self.scale * self.scale))
+    #[inline(always)]
+    fn fill_block<const ONE: bool>(&self, gamma: &Self::Setup, rng: &mut dyn Rng, out: &mut [f64]) {
+        let Self { rate, .. } = *self;
+        gamma.fill::<ONE>(reciprocal(rate), rng, out);
     }
 }
 
-law! {
-    /// The χ² distribution with `df` > 0 degrees of freedom, which need not be whole.
-    ChiSquared(df)
-}
-
-impl ChiSquared {
-    fn as_gamma(&self) -> Gamma {
-        Gamma { shape: half(self.df), rate: 0.5 }
-    }
-}
-
-impl Formulas for ChiSquared {
-    fn density(&self, x: f64) -> Scaled {
-        self.as_gamma().density(x)
+impl Fitting for Gamma {
+    fn likelihood(_: Known) -> Likelihood {
+        Likelihood { is_natural: true, ..Likelihood::UNIMODAL }
     }
 
-    fn tails(&self, x: f64) -> Split {
-        self.as_gamma().tails(x)
-    }
+    #[inline(always)]
+    fn match_moments(known: Known, Moments { mean, variance, .. }: Moments) -> Option<Parameters> {
+        if let Some(rate) = known[1] {
+            return Some([mean * rate, rate, 0.0]);
+        }
 
-    fn invert(&self, level: Level) -> f64 {
-        self.as_gamma().invert(level)
-    }
-
-    fn moments(&self) -> (Option<f64>, Option<f64>) {
-        (Some(self.df), Some(2.0 * self.df))
-    }
-}
-
-law! {
-    /// The distribution of `scale` / Y, where Y is a gamma variable with this `shape` and scale 1.
-    ///
-    /// It has a mean if `shape` > 1, and a variance if `shape` > 2.
-    InverseGamma(shape, scale)
-}
-
-impl Formulas for InverseGamma {
-    fn density(&self, x: f64) -> Scaled {
-        if x == 0.0 { wide(0.0) } else { gamma_kernel(self.shape, wide(self.scale) / x) / x }
-    }
-
-    fn tails(&self, x: f64) -> Split {
-        gamma_tails(self.shape, wide(self.scale) / x).flip()
-    }
-
-    fn invert(&self, level: Level) -> f64 {
-        self.solve(level, f64::INFINITY, self.scale / guess(self.shape, level.flip()))
-    }
-
-    fn moments(&self) -> (Option<f64>, Option<f64>) {
-        let (shape, mean) = (self.shape, self.scale / (self.shape - 1.0));
-        ((shape > 1.0).then_some(mean), (shape > 2.0).then_some(mean / (shape - 2.0) * mean))
+        let shape = known[0].unwrap_or(mean / variance * mean);
+        Some([shape, shape / mean, 0.0])
     }
 }

@@ -4,16 +4,43 @@
 //! the upper tail cancels. With Mills's ratio M the tails are φ(z)(M(−z) + M(w)) and φ(z)(M(z) − M(w)), and
 //! where z and w are close that difference is the integral of −M′.
 
+use numerics::Real;
 use numerics::special::{Scaled, Split, mills_ratio};
+use rand_core::Rng;
 
-use super::location::bell;
+use super::generic::{LN_SQRT_2PI, square};
+use super::normal::bell;
 use super::wide::{distance, wide};
 use super::{Formulas, Level, law};
+use crate::family::{Argument, Definition, Parameters, Role};
+use crate::fitting::{Fitting, Known, Moments};
+use crate::sampling::parts::{Standard, Transform, inlined};
 use crate::short_integral::average;
 
 law! {
     /// The inverse Gaussian (Wald) distribution, with variance `mean`³ / `shape`. Both are positive.
     InverseGaussian(mean, shape)
+}
+
+impl Definition for InverseGaussian {
+    const NAME: &str = "InverseGaussian";
+    const ARGUMENTS: &[Argument] =
+        &[Argument::positive("mean", Role::Location), Argument::positive("shape", Role::Shape)];
+
+    fn ends<T: Real>(_: [T; 3]) -> [T; 2] {
+        [0.0, f64::INFINITY].map(T::from)
+    }
+
+    fn ln_density<T: Real>(x: T, [mean, shape, _]: [T; 3]) -> T {
+        (shape.ln() - x.ln() * 3.0 - shape / x * square(x / mean - 1.0)) * 0.5 - LN_SQRT_2PI
+    }
+
+    fn ln_survival<T: Real>(x: T, [mean, shape, _]: [T; 3]) -> Option<T> {
+        let root = (shape / x).sqrt();
+        let first = (root - root * x / mean).ln_normal_cdf();
+        let second = (-root - root * x / mean).ln_normal_cdf() + shape / mean * 2.0;
+        Some(first + (-(second - first).exp_m1()).ln())
+    }
 }
 
 /// −M′(t) = 1 − t · M(t), for t above about 0.
@@ -68,5 +95,38 @@ impl Formulas for InverseGaussian {
 
     fn moments(&self) -> (Option<f64>, Option<f64>) {
         (Some(self.mean), Some((wide(self.mean).pow(3.0) / self.shape).value()))
+    }
+}
+
+impl Transform for InverseGaussian {
+    #[inline(always)]
+    fn transform<const ONE: bool>(&self, rng: &mut dyn Rng, out: &mut [f64]) {
+        let Self { mean, shape } = *self;
+        let root = (0.5 * mean).sqrt() / shape.sqrt();
+        let choose = inlined!(|z, u| choose_root(mean, shape, z, root * z.abs(), u));
+
+        Standard::Normal.fill::<ONE>(rng, out);
+        Standard::Uniform.combine::<ONE>(rng, out, choose);
+    }
+}
+
+/// Michael, Schucany and Haas's method. The two roots are mean/r and mean·r, and r is a sum of positive terms.
+///
+/// `s` is |z|·√(mean/(2·shape)).
+#[inline(always)]
+fn choose_root(mean: f64, shape: f64, z: f64, s: f64, u: f64) -> f64 {
+    let r = 1.0 + s * (s + (s * s + 2.0).sqrt());
+    let small = if r < 1e300 { mean / r } else { shape / (z * z) };
+    if u * (1.0 + r) < 1.0 { mean * r } else { small }
+}
+
+impl Fitting for InverseGaussian {
+    fn highest_moment(known: Known) -> Result<usize, &'static str> {
+        Ok(if known[1].is_none() { 2 } else { 1 })
+    }
+
+    fn match_moments(known: Known, Moments { mean, variance, .. }: Moments) -> Option<Parameters> {
+        let mean = known[0].unwrap_or(mean);
+        Some([mean, known[1].unwrap_or(mean / variance * mean * mean), 0.0])
     }
 }

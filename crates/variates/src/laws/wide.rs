@@ -28,6 +28,7 @@ pub(super) fn distance(x: f64, y: f64) -> Scaled {
 }
 
 /// Half the degrees of freedom, which must not underflow to 0.
+#[inline(always)]
 pub(super) fn half(df: f64) -> f64 {
     (0.5 * df).max(f64::from_bits(1))
 }
@@ -142,4 +143,9 @@ pub(super) fn variance_of(mean_square: Scaled, ln_ratio: Scaled) -> f64 {
     // The ratio is ∞ − ∞ only when the squared mean is nothing beside the mean square.
     let share = if ln_ratio.value() >= 0.0 { hazard_tails(ln_ratio).scaled_lower() } else { wide(1.0) };
     (mean_square * share).value()
+}
+
+/// The tails of a symmetric law, from the smaller one.
+pub(super) fn symmetric(is_above: bool, tail: Scaled) -> Split {
+    if is_above { Split::from_upper(tail) } else { Split::from_lower(tail) }
 }

@@ -85,7 +85,7 @@ impl Cubed {
 
 /// Draws from a gamma of unit scale.
 #[derive(Clone, Debug)]
-pub(super) struct Gamma {
+pub(crate) struct Gamma {
     shape: f64,
     table: Option<Box<GammaTable>>,
 }
@@ -98,7 +98,7 @@ enum GammaTable {
 
 impl Gamma {
     #[inline(always)]
-    pub(super) fn new(shape: f64, draws: usize) -> Self {
+    pub(crate) fn new(shape: f64, draws: usize) -> Self {
         let table = if draws > 1 && suits_table(shape) { Self::table(shape, draws) } else { None };
         Self { shape, table }
     }
@@ -112,19 +112,19 @@ impl Gamma {
         Some(Box::new(table))
     }
 
-    pub(super) fn has_table(&self) -> bool {
+    pub(crate) fn has_table(&self) -> bool {
         self.table.is_some()
     }
 
     /// Whether [`Self::fill_raw`] gives logarithms, as it does for the shapes whose draws can underflow.
     #[inline(always)]
-    pub(super) fn is_logarithmic(&self) -> bool {
+    pub(crate) fn is_logarithmic(&self) -> bool {
         self.shape < 1.0
     }
 
     /// Fills a block with draws, or with their logarithms.
     #[inline(always)]
-    pub(super) fn fill_raw<const ONE: bool>(&self, rng: &mut dyn Rng, out: &mut [f64]) {
+    pub(crate) fn fill_raw<const ONE: bool>(&self, rng: &mut dyn Rng, out: &mut [f64]) {
         match self.table.as_deref() {
             Some(GammaTable::Plain(table)) => table.fill(rng, out),
             Some(GammaTable::Ln(table)) => table.fill(rng, out),
@@ -140,7 +140,7 @@ impl Gamma {
 
     /// Fills a block with draws times `scale`.
     #[inline(always)]
-    pub(super) fn fill<const ONE: bool>(&self, scale: f64, rng: &mut dyn Rng, out: &mut [f64]) {
+    pub(crate) fn fill<const ONE: bool>(&self, scale: f64, rng: &mut dyn Rng, out: &mut [f64]) {
         if let Some(GammaTable::Plain(table)) = self.table.as_deref() {
             return table.fill_scaled(scale, rng, out);
         }
@@ -155,14 +155,14 @@ impl Gamma {
 
 /// scale·exp(y), where exp(y) alone may overflow or underflow.
 #[inline(always)]
-pub(super) fn scaled_exp(scale: f64, y: f64) -> f64 {
+pub(crate) fn scaled_exp(scale: f64, y: f64) -> f64 {
     let root = lane::exp(0.5 * y);
     scale * root * root
 }
 
 /// Draws of the ratio of two independent gammas of unit scale.
 #[derive(Clone, Debug)]
-pub(super) struct GammaRatio {
+pub(crate) struct GammaRatio {
     alpha: f64,
     beta: f64,
     table: Option<Box<RatioTable>>,
@@ -177,13 +177,13 @@ enum RatioTable {
 impl GammaRatio {
     /// A sampler for [`Self::fill_ln`].
     #[inline(always)]
-    pub(super) fn for_logarithms(alpha: f64, beta: f64, draws: usize) -> Self {
+    pub(crate) fn for_logarithms(alpha: f64, beta: f64, draws: usize) -> Self {
         Self::new(alpha, beta, draws, false)
     }
 
     /// A sampler for [`Self::fill_beta`].
     #[inline(always)]
-    pub(super) fn for_beta(alpha: f64, beta: f64, draws: usize) -> Self {
+    pub(crate) fn for_beta(alpha: f64, beta: f64, draws: usize) -> Self {
         Self::new(alpha, beta, draws, alpha.min(beta) >= 1.0)
     }
 
@@ -199,7 +199,7 @@ impl GammaRatio {
         Self { alpha, beta, table: table.map(Box::new) }
     }
 
-    pub(super) fn has_table(&self) -> bool {
+    pub(crate) fn has_table(&self) -> bool {
         self.table.is_some()
     }
 
@@ -224,7 +224,7 @@ impl GammaRatio {
 
     /// Fills a block with logarithms of the ratio.
     #[inline(always)]
-    pub(super) fn fill_ln<const ONE: bool>(&self, rng: &mut dyn Rng, out: &mut [f64]) {
+    pub(crate) fn fill_ln<const ONE: bool>(&self, rng: &mut dyn Rng, out: &mut [f64]) {
         if let Some(RatioTable::Logit(table)) = self.table.as_deref() {
             return table.fill(rng, out);
         }
@@ -244,7 +244,7 @@ impl GammaRatio {
 
     /// Fills a block with the first gamma's share of the sum, which is a beta variate.
     #[inline(always)]
-    pub(super) fn fill_beta<const ONE: bool>(&self, rng: &mut dyn Rng, out: &mut [f64]) {
+    pub(crate) fn fill_beta<const ONE: bool>(&self, rng: &mut dyn Rng, out: &mut [f64]) {
         if let Some(RatioTable::Beta(table)) = self.table.as_deref() {
             table.fill(rng, out);
         } else if self.alpha.min(self.beta) >= 1.0 {

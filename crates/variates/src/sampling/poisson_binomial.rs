@@ -140,14 +140,14 @@ enum Method {
     Rejection(Hat),
 }
 
-pub(super) struct Poisson {
+pub(crate) struct Poisson {
     mean: f64,
     method: Method,
 }
 
 impl Poisson {
     #[inline]
-    pub(super) fn new(mean: f64) -> Self {
+    pub(crate) fn new(mean: f64) -> Self {
         if mean < REJECTION_MEAN {
             return Self { mean, method: Method::Search(math::exp(-mean)) };
         }
@@ -166,7 +166,7 @@ impl Poisson {
     }
 
     #[inline]
-    pub(super) fn draw(&self, rng: &mut dyn Rng) -> f64 {
+    pub(crate) fn draw(&self, rng: &mut dyn Rng) -> f64 {
         let mean = self.mean;
         match self.method {
             Method::Search(at_zero) => search(at_zero, |k| mean / (k + 1.0), rng),
@@ -176,7 +176,7 @@ impl Poisson {
         }
     }
 
-    pub(super) fn fill(&self, rng: &mut dyn Rng, out: &mut [f64]) {
+    pub(crate) fn fill(&self, rng: &mut dyn Rng, out: &mut [f64]) {
         match self.method {
             Method::Rejection(hat) if out.len() >= SHORT => {
                 hat.fill(&|k| Self::scaled_mass(self.mean, k), rng, out)
@@ -191,7 +191,7 @@ impl Poisson {
     }
 }
 
-pub(super) struct Binomial {
+pub(crate) struct Binomial {
     size: f64,
     /// The chance of the rarer outcome, which is the one counted.
     p: f64,
@@ -201,7 +201,7 @@ pub(super) struct Binomial {
 
 impl Binomial {
     #[inline]
-    pub(super) fn new(size: f64, prob: f64) -> Self {
+    pub(crate) fn new(size: f64, prob: f64) -> Self {
         let p = prob.min(1.0 - prob);
         let method = if size * p < REJECTION_MEAN {
             Method::Search(math::exp(size * math::ln_1p(-p)))
@@ -222,7 +222,7 @@ impl Binomial {
         Self { size, p, flipped: prob > 0.5, method }
     }
 
-    pub(super) fn fill(&self, rng: &mut dyn Rng, out: &mut [f64]) {
+    pub(crate) fn fill(&self, rng: &mut dyn Rng, out: &mut [f64]) {
         match self.method {
             Method::Rejection(hat) if out.len() >= SHORT => {
                 hat.fill(&|k| self.kernel(k) / self.kernel(hat.mode), rng, out);
@@ -240,7 +240,7 @@ impl Binomial {
     }
 
     #[inline]
-    pub(super) fn draw(&self, rng: &mut dyn Rng) -> f64 {
+    pub(crate) fn draw(&self, rng: &mut dyn Rng) -> f64 {
         let Self { size, p, .. } = *self;
         let rarer = match self.method {
             Method::Search(at_zero) => {

@@ -12,10 +12,10 @@ use numerics::{
 use super::strips::LogConcave;
 
 /// Below this shape one side of the density is a cliff within a single strip.
-pub(super) const SMALLEST_SHAPE: f64 = 0.02;
+pub(crate) const SMALLEST_SHAPE: f64 = 0.02;
 
 /// Above this shape a strip is so narrow that rounding its edges would change its area.
-pub(super) const LARGEST_SHAPE: f64 = 1e6;
+pub(crate) const LARGEST_SHAPE: f64 = 1e6;
 
 const INFINITY: f64 = f64::INFINITY;
 
@@ -32,7 +32,7 @@ fn ln_power(x: f64, power: f64) -> f64 {
 
 /// The standard normal.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Normal;
+pub(crate) struct Normal;
 
 impl LogConcave for Normal {
     #[inline(always)]
@@ -56,7 +56,7 @@ impl LogConcave for Normal {
 
 /// The standard exponential.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Exponential;
+pub(crate) struct Exponential;
 
 impl LogConcave for Exponential {
     #[inline(always)]
@@ -80,13 +80,13 @@ impl LogConcave for Exponential {
 
 /// A gamma of unit scale and a shape of at least 1.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Gamma {
+pub(crate) struct Gamma {
     mode: f64,
     inverse_mode: f64,
 }
 
 impl Gamma {
-    pub(super) fn new(shape: f64) -> Self {
+    pub(crate) fn new(shape: f64) -> Self {
         let mode = shape - 1.0;
         Self { mode, inverse_mode: if mode > 0.0 { 1.0 / mode } else { 0.0 } }
     }
@@ -115,13 +115,13 @@ impl LogConcave for Gamma {
 
 /// The logarithm of a gamma of unit scale, which is log-concave for every shape.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct LnGamma {
+pub(crate) struct LnGamma {
     shape: f64,
     mode: f64,
 }
 
 impl LnGamma {
-    pub(super) fn new(shape: f64) -> Self {
+    pub(crate) fn new(shape: f64) -> Self {
         Self { shape, mode: math::ln(shape) }
     }
 }
@@ -148,7 +148,7 @@ impl LogConcave for LnGamma {
 
 /// A beta whose shapes are both at least 1.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Beta {
+pub(crate) struct Beta {
     powers: [f64; 2],
     mode: f64,
     /// 1/mode and 1/(1 − mode), or 0 where the mode is on that edge.
@@ -156,7 +156,7 @@ pub(super) struct Beta {
 }
 
 impl Beta {
-    pub(super) fn new(alpha: f64, beta: f64) -> Self {
+    pub(crate) fn new(alpha: f64, beta: f64) -> Self {
         let (p, q) = (alpha - 1.0, beta - 1.0);
         let mode = ratio(p, p + q);
         // A mode that only rounds to 1 is moved inside, where the density is the same but for rounding.
@@ -191,7 +191,7 @@ impl LogConcave for Beta {
 
 /// ln(X/(1 − X)) for a beta X, which is log-concave for all shapes.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct LogitBeta {
+pub(crate) struct LogitBeta {
     /// The smaller shape. The density is written for that order of the shapes, and mirrored by `sign`.
     small: f64,
     large: f64,
@@ -200,7 +200,7 @@ pub(super) struct LogitBeta {
 }
 
 impl LogitBeta {
-    pub(super) fn new(alpha: f64, beta: f64) -> Self {
+    pub(crate) fn new(alpha: f64, beta: f64) -> Self {
         let sign = if alpha <= beta { 1.0 } else { -1.0 };
         Self { small: alpha.min(beta), large: alpha.max(beta), sign, mode: math::ln(alpha / beta) }
     }
@@ -241,7 +241,7 @@ impl LogConcave for LogitBeta {
 
 /// A Weibull of unit scale and a shape of at least 1.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Weibull {
+pub(crate) struct Weibull {
     shape: f64,
     /// The logarithm of x^(shape − 1)·exp(−x^shape) at the mode.
     ln_peak: f64,
@@ -249,7 +249,7 @@ pub(super) struct Weibull {
 }
 
 impl Weibull {
-    pub(super) fn new(shape: f64) -> Self {
+    pub(crate) fn new(shape: f64) -> Self {
         let mode_power = (shape - 1.0) / shape;
         let ln_peak = ln_power(mode_power, mode_power) - mode_power;
         Self { shape, ln_peak, mode: math::pow(mode_power, 1.0 / shape) }

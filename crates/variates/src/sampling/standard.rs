@@ -14,7 +14,7 @@ use super::{
 };
 
 /// The most values in a block, whose steps pass their results on through the first-level cache.
-pub(super) const BLOCK: usize = 2048;
+pub(crate) const BLOCK: usize = 2048;
 
 const SLOTS: usize = 2048;
 
@@ -54,13 +54,13 @@ pub fn fill_standard_exponential(rng: &mut dyn Rng, out: &mut [f64]) {
 }
 
 /// Fills `out` with draws from the exponential of this mean.
-pub(super) fn fill_exponential(mean: f64, rng: &mut dyn Rng, out: &mut [f64]) {
+pub(crate) fn fill_exponential(mean: f64, rng: &mut dyn Rng, out: &mut [f64]) {
     EXPONENTIAL.fill_scaled(mean, rng, out);
 }
 
 /// A standard variate from which others are made.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Standard {
+pub(crate) enum Standard {
     Uniform,
     Normal,
     Exponential,
@@ -69,7 +69,7 @@ pub(super) enum Standard {
 impl Standard {
     /// Fills a block.
     #[inline(always)]
-    pub(super) fn fill<const ONE: bool>(self, rng: &mut dyn Rng, out: &mut [f64]) {
+    pub(crate) fn fill<const ONE: bool>(self, rng: &mut dyn Rng, out: &mut [f64]) {
         match (self, ONE) {
             (Self::Uniform, true) => out[0] = prng::uniform(rng),
             (Self::Normal, true) => out[0] = standard_normal(rng),
@@ -82,14 +82,14 @@ impl Standard {
 
     /// Fills a block with `f` of a fresh variate.
     #[inline(always)]
-    pub(super) fn map<const ONE: bool>(self, rng: &mut dyn Rng, out: &mut [f64], f: impl Fn(f64) -> f64) {
+    pub(crate) fn map<const ONE: bool>(self, rng: &mut dyn Rng, out: &mut [f64], f: impl Fn(f64) -> f64) {
         self.fill::<ONE>(rng, out);
         map::<ONE>(out, f);
     }
 
     /// Replaces each value of a block by `f` of it and a fresh variate.
     #[inline(always)]
-    pub(super) fn combine<const ONE: bool>(
+    pub(crate) fn combine<const ONE: bool>(
         self,
         rng: &mut dyn Rng,
         out: &mut [f64],
@@ -108,7 +108,7 @@ impl Standard {
 
 /// Lends `work` a block of this length.
 #[inline(always)]
-pub(super) fn with_scratch<const ONE: bool>(length: usize, mut work: impl FnMut(&mut [f64])) {
+pub(crate) fn with_scratch<const ONE: bool>(length: usize, mut work: impl FnMut(&mut [f64])) {
     /// A short block would not repay clearing a long one.
     fn lend(length: usize, work: &mut dyn FnMut(&mut [f64])) {
         match length {
@@ -122,13 +122,13 @@ pub(super) fn with_scratch<const ONE: bool>(length: usize, mut work: impl FnMut(
 
 /// Runs a kernel over a block. A single draw is inside a kernel already.
 #[inline(always)]
-pub(super) fn kernel<const ONE: bool>(work: impl FnOnce()) {
+pub(crate) fn kernel<const ONE: bool>(work: impl FnOnce()) {
     if ONE { work() } else { simd::vectorized(work) }
 }
 
 /// Replaces each value by `f` of it.
 #[inline(always)]
-pub(super) fn map<const ONE: bool>(out: &mut [f64], f: impl Fn(f64) -> f64) {
+pub(crate) fn map<const ONE: bool>(out: &mut [f64], f: impl Fn(f64) -> f64) {
     kernel::<ONE>(
         #[inline(always)]
         move || {
@@ -141,7 +141,7 @@ pub(super) fn map<const ONE: bool>(out: &mut [f64], f: impl Fn(f64) -> f64) {
 
 /// Replaces each value by `f` of it and its partner in `other`.
 #[inline(always)]
-pub(super) fn combine<const ONE: bool>(out: &mut [f64], other: &[f64], f: impl Fn(f64, f64) -> f64) {
+pub(crate) fn combine<const ONE: bool>(out: &mut [f64], other: &[f64], f: impl Fn(f64, f64) -> f64) {
     kernel::<ONE>(
         #[inline(always)]
         move || {
@@ -161,10 +161,10 @@ macro_rules! inlined {
         )
     };
 }
-pub(super) use inlined;
+pub(crate) use inlined;
 
 /// 1/x, kept finite so that its product with 0 is 0.
 #[inline(always)]
-pub(super) fn reciprocal(x: f64) -> f64 {
+pub(crate) fn reciprocal(x: f64) -> f64 {
     (1.0 / x).min(f64::MAX)
 }

@@ -184,6 +184,100 @@ def nadarajah_haghighi(a: Real) -> Law:
     return hazard(lambda x: expm1(a * log1p(x)), lambda x: a * (1 + x) ** (a - 1), moments)
 
 
+def reduced(z: Real, shape: Real) -> Real:
+    """ln(1 + shape z) / shape, which is infinite beyond the end of the support."""
+    if shape * z <= -1:
+        return mp.sign(z) * inf
+    return log1p(shape * z) / shape if shape else z
+
+
+def generalized_pareto(k: Real) -> Law:
+    moments = raw(lambda j: 1 / (1 - k) if j == 1 else 2 / ((1 - k) * (1 - 2 * k)), 1 / k if k > 0 else inf)
+    return hazard(lambda z: reduced(z, k), lambda z: 1 / (1 + k * z), moments, -1 / k if k < 0 else inf)
+
+
+def extreme_value(k: Real) -> Law:
+    if k == 0:
+        return GUMBEL
+
+    def moment(j: int) -> Real:
+        return (gamma(1 - k) - 1) / k if j == 1 else (gamma(1 - 2 * k) - 2 * gamma(1 - k) + 1) / k**2
+
+    return Law(
+        lambda z: GUMBEL.pdf(max(reduced(z, k), -100)) / (1 + k * z),
+        lambda z: GUMBEL.tails(reduced(z, k)),
+        raw(moment, 1 / k if k > 0 else inf),
+        (-1 / k, inf) if k > 0 else (-inf, -1 / k),
+    )
+
+
+def burr(c: Real, k: Real) -> Law:
+    moments = raw(lambda j: k * exp(ln_beta(k - j / c, 1 + j / c)), c * k)
+    return hazard(lambda x: k * log1p(x**c), lambda x: c * k * x ** (c - 1) / (1 + x**c), moments)
+
+
+def gompertz(shape: Real, rate: Real) -> Law:
+    if shape == 0:
+        return moved(weibull(mp.mpf(1)), 0, 1 / rate)
+
+    def moment(j: int) -> Real:
+        cuts = [0, *(mp.mpf(10) ** power for power in range(-14, 3)), 300]
+        return mp.quad(lambda e: log1p(e * shape / rate) ** j * exp(-e), cuts) / shape**j
+
+    def growth(x: Real) -> Real:
+        return min(shape * x, 1000)
+
+    return hazard(lambda x: rate / shape * expm1(growth(x)), lambda x: rate * exp(growth(x)), raw(moment))
+
+
+def birnbaum_saunders(a: Real) -> Law:
+    return Law(
+        lambda x: NORMAL.pdf((x - 1) / (a * sqrt(x))) * (x + 1) / (2 * a * x * sqrt(x)),
+        lambda x: NORMAL.tails((x - 1) / (a * sqrt(x))),
+        (1 + a**2 / 2, 1 + 2 * a**2 + 3 * a**4 / 2),
+    )
+
+
+def skew_normal(a: Real) -> Law:
+    def pdf(z: Real) -> Real:
+        return 2 * NORMAL.pdf(z) * phi(a * z)
+
+    def tails(z: Real) -> Pair:
+        """The density's own integral, outwards from z, over stretches that grow from its finest scale."""
+        if pdf(z) < mp.mpf("1e-2000"):
+            return (1, pdf(z)) if z > 0 else (pdf(z), 1)
+        sign, is_short = (1 if z > 0 else -1), a * z <= 0
+        widest = 1 / (sqrt(1 + a * a) + abs(z) * (1 + a * a)) if is_short else 1 / (1 + abs(z))
+        finest = min(widest, 1 / (1 + abs(a)))
+        cuts = [0, *(finest * 2**j for j in range(int(mp.log(widest / finest, 2)) + 8))]
+        height = pdf(z)
+        # The other tail is 1 less this one, and can be as small as 1 / a.
+        with mp.workdps(32):
+            share = mp.quad(
+                lambda t: pdf(z + sign * finest * t) / height,
+                [c / finest for c in cuts],
+                method="gauss-legendre",
+            )
+        tail = height * finest * share
+        return (1 - tail, tail) if z > 0 else (tail, 1 - tail)
+
+    return Law(pdf, tails, (sqrt(2 / pi) * a / sqrt(1 + a * a), 1), (-inf, inf))
+
+
+def triangular(a: Real, c: Real, b: Real) -> Law:
+    def tails(x: Real) -> Pair:
+        with mp.workdps(1400):
+            lower = (x - a) ** 2 / ((b - a) * (c - a)) if x < c else 1 - (b - x) ** 2 / ((b - a) * (b - c))
+            return lower, 1 - lower
+
+    return Law(
+        lambda x: 2 / (b - a) * ((x - a) / (c - a) if x < c else (b - x) / (b - c)),
+        tails,
+        ((a + b + c) / 3, (a * a + b * b + c * c + a * b + a * c + b * c) / 6),
+        (a, b),
+    )
+
+
 def counts(pdf: Callable[[Real], Real], tails: Callable[[Real], Pair], spread: Pair, top: Real = inf) -> Law:
     mean, variance = spread
     return Law(pdf, lambda k: tails(k) if k < top else (1, 0), (mean, variance + mean**2), (0, top), True)
@@ -223,6 +317,31 @@ def beta_binomial(n: Real, a: Real, b: Real) -> Law:
         return sums()[0][int(k)], sums()[1][int(k) + 1]
 
     return counts(pdf, tails, (n * a / (a + b), n * a * b * (a + b + n) / ((a + b) ** 2 * (a + b + 1))), n)
+
+
+def hypergeometric(m: Real, n: Real, k: Real) -> Law:
+    low, high, mean = max(0, k - n), min(k, m), k * m / (m + n)
+    variance = mean * n / (m + n) * (m + n - k) / (m + n - 1)
+
+    def pdf(x: Real) -> Real:
+        return mp.binomial(m, x) * mp.binomial(n, k - x) / mp.binomial(m + n, k)
+
+    def tails(x: Real) -> Pair:
+        """The masses on the side away from the mean, added up in whole-number arithmetic."""
+        if x >= high:
+            return 1, 0
+        step = -1 if x < mean - 1 else 1
+        first = j = int(x) + (step == 1)
+        white, black, drawn, term, total = int(m), int(n), int(k), 10**40, 0
+        while term:
+            total += term
+            i = min(j, j + step)
+            up, down = (white - i) * (drawn - i), (i + 1) * (black - drawn + i + 1)
+            term, j = (term * up // down if step == 1 else term * down // up), j + step
+        tail = pdf(first) * total / 10**40
+        return (1 - tail, tail) if step == 1 else (tail, 1 - tail)
+
+    return Law(pdf, tails, (mean, variance + mean**2), (low, high), True)
 
 
 def discrete_uniform(low: Real, high: Real) -> Law:
@@ -313,6 +432,16 @@ FAMILIES: dict[str, Callable[..., Law]] = {
     "DiscreteUniform": discrete_uniform,
     "Geometric": lambda p: negative_binomial(mp.mpf(1), p),
     "NegativeBinomial": negative_binomial,
+    "Pareto": lambda a, s: moved(beta_prime(mp.mpf(1), a), s, s),
+    "GeneralizedPareto": lambda k, s, m: moved(generalized_pareto(k), m, s),
+    "GEV": lambda m, s, k: moved(extreme_value(k), m, s),
+    "LogLogistic": lambda c, s: moved(burr(c, mp.mpf(1)), 0, s),
+    "Burr": lambda c, k, s: moved(burr(c, k), 0, s),
+    "Gompertz": gompertz,
+    "BirnbaumSaunders": lambda a, s: moved(birnbaum_saunders(a), 0, s),
+    "SkewNormal": lambda m, s, a: moved(skew_normal(a), m, s),
+    "Triangular": triangular,
+    "Hypergeometric": hypergeometric,
 }
 
 

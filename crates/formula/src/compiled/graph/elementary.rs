@@ -167,6 +167,13 @@ impl Real for Term<'_> {
     fn ln_gamma(self) -> Self {
         self.unary(Unary::LnGamma)
     }
+    fn if_less(self, limit: Self, yes: Self, no: Self) -> Self {
+        self.less(limit).select(yes, no)
+    }
+    fn switch_below(self, limit: f64, yes: Self, no: Self) -> Self {
+        // A frozen test is not taken for a kink.
+        self.unary(Unary::Frozen).less(limit.into()).select(yes, no)
+    }
     fn ln_normal_cdf(self) -> Self {
         self.unary(Unary::LnNormalCdf)
     }

@@ -64,7 +64,7 @@ impl Layout {
         // Under heavy tails a location has a peak at each group of outliers. No walk follows a coefficient there.
         let is_on_whole_line = row.source.ends(&graph, &row.arguments)[0].at.is(f64::NEG_INFINITY);
         let may_follow_outliers = match row.source {
-            Source::Family(family) => family == Family::Cauchy,
+            Source::Family(family) => family.likelihood([None; 3]).has_many_peaks,
             _ => is_on_whole_line && roles.contains(&Role::Coefficient),
         };
 

@@ -132,7 +132,7 @@ impl Survey {
             Distribution::Family { family, arguments } => {
                 for (expr, argument) in arguments.iter().zip(family.parameters()) {
                     self.whole.extend(argument.whole.then(|| (argument.name, expr.clone())));
-                    let role = Role::of_argument(*family, argument.name, component);
+                    let role = Role::of_argument(argument.role, component);
                     let bounds = [argument.lower, argument.upper]
                         .map(|at| (at, at.is_finite() && !argument.allows(at)));
                     self.note(expr, bounds, role);

@@ -8,7 +8,6 @@ use numerics::{
     stats,
 };
 use prng::{SeedableRng, Xoshiro};
-use variates::Family;
 
 use super::{
     Shared,
@@ -23,6 +22,8 @@ type Component = (usize, usize);
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Role {
     Value(f64),
+    /// A shape of either sign, and its usual size.
+    SignedShape(f64),
     Location(Component),
     LogLocation(Component),
     Spread(Component),
@@ -38,17 +39,17 @@ pub(super) enum Role {
 }
 
 impl Role {
-    pub fn of_argument(family: Family, name: &str, component: Component) -> Role {
-        use Family::*;
-        match (family, name) {
-            (Frechet, "location") | (_, "min") => Role::Below,
-            (_, "max") => Role::Above,
-            (Normal | Cauchy | Logistic | Laplace | Gumbel, "sd" | "scale") => Role::Spread(component),
-            (_, "mean" | "location" | "scale") => Role::Location(component),
-            (_, "meanlog") => Role::LogLocation(component),
-            (_, "sdlog") => Role::LogSpread,
-            (_, "rate" | "lambda") => Role::Rate(component),
-            (_, "prob") => Role::Value(middle(component)),
+    pub fn of_argument(role: variates::Role, component: Component) -> Role {
+        match role {
+            variates::Role::Location | variates::Role::Scale => Role::Location(component),
+            variates::Role::Spread => Role::Spread(component),
+            variates::Role::LogLocation => Role::LogLocation(component),
+            variates::Role::LogSpread => Role::LogSpread,
+            variates::Role::Rate => Role::Rate(component),
+            variates::Role::SignedShape(size) => Role::SignedShape(size),
+            variates::Role::Probability => Role::Value(middle(component)),
+            variates::Role::LowerEnd => Role::Below,
+            variates::Role::UpperEnd => Role::Above,
             _ => Role::Value(1.0 + component.0 as f64),
         }
     }
@@ -225,6 +226,7 @@ fn guess(role: Role, parameter: &Parameter, response: &Sorted, variant: usize) -
     };
     match role {
         Role::Value(value) => value,
+        Role::SignedShape(size) => size * [1.0, -1.0, 0.0, 3.0][variant],
         Role::Location(component) => located(component),
         Role::LogLocation(component) => ln(located(component)),
         Role::Spread((place, _)) if variant == 2 => response.spread() * (1 + 3 * place) as f64,

@@ -18,7 +18,7 @@ use super::{
     panels::{AtNodes, CLENSHAW_CURTIS, Estimate, NEGLIGIBLE, NODES, Panels},
 };
 use crate::compiled::{
-    graph::{Derivatives, Graph, ONE, Range, Term, Unary},
+    graph::{Derivatives, Graph, ONE, Op, Range, Term, Unary},
     machine::{BLOCK, Block, Machine, Outputs},
 };
 
@@ -144,7 +144,12 @@ impl Integrals {
             constants.iter().zip(&variables).map(|(c, &v)| c.map_or(v, Term::from)).collect();
         let (discrete, v) = (source.is_discrete(), graph.column(0, Range::ALL));
         let ends = source.ends(&graph, &arguments).map(|end| end.at);
-        let finite = ends.map(|end| !discrete && !end.number().is_some_and(f64::is_infinite));
+        // An end that is infinite for some arguments, as the GEV's are, is taken to be so for all.
+        let is_infinite = |end: Term<'_>| end.number().is_some_and(f64::is_infinite);
+        let finite = ends.map(|end| match end.op() {
+            Op::Select(_, yes, no) => !discrete && !is_infinite(yes) && !is_infinite(no),
+            _ => !discrete && !is_infinite(end),
+        });
 
         let mut derivatives = Derivatives::by(&variables);
         let mut routines = Vec::new();

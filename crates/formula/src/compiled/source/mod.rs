@@ -115,9 +115,9 @@ impl Source {
                 let mut tests: Vec<_> =
                     pairs.clone().map(|(argument, a)| a.lies_in(range_of(argument))).collect();
                 tests.extend(pairs.filter(|(argument, _)| argument.whole).map(|(_, a)| a.is_whole()));
-                if matches!(family, Family::Uniform | Family::DiscreteUniform) {
-                    tests.push(arguments[1].beyond(arguments[0], family.is_discrete()));
-                }
+                family.constraints(arguments, |order| {
+                    tests.push(order.greater.beyond(order.lesser, order.allows_equal));
+                });
                 tests
             }
             Source::User(family) => family.requirements(graph, arguments),
@@ -146,7 +146,9 @@ impl Source {
             |a: [End<'g>; 2], b: [End<'g>; 2]| [a[0].join(Binary::Min, b[0]), a[1].join(Binary::Max, b[1])];
         let nowhere = [closed(f64::INFINITY.into()), closed(IMPOSSIBLE)];
         match self {
-            Source::Family(family) => family_ends(*family, arguments),
+            Source::Family(family) => {
+                family.ends(arguments).map(|at| End { at, closed: family.includes_ends() })
+            }
             Source::User(family) => family.ends(graph, arguments),
             Source::Discrete(count) => {
                 arguments[..*count].iter().map(|&at| [closed(at); 2]).reduce(hull).unwrap_or(nowhere)
@@ -249,20 +251,6 @@ pub(super) fn span([lower, upper]: [End<'_>; 2]) -> Range {
 fn range_of(argument: &variates::Argument) -> Range {
     let end = |at: f64| End { at: at.into(), closed: argument.allows(at) };
     span([end(argument.lower), end(argument.upper)])
-}
-
-fn family_ends<'g>(family: Family, arguments: &[Term<'g>]) -> [End<'g>; 2] {
-    use Family::*;
-    let (lower, upper) = family.support(&[]);
-    let ends = match family {
-        Uniform | DiscreteUniform => [arguments[0], arguments[1]],
-        Binomial | BetaBinomial => [ZERO, arguments[0]],
-        Frechet => [arguments[2], upper.into()],
-        _ => [lower.into(), upper.into()],
-    };
-    // A continuous support has its ends only where every member's density is positive and finite there.
-    let closed = family.is_discrete() || matches!(family, Uniform | Exponential | Lomax | NadarajahHaghighi);
-    ends.map(|at| End { at, closed })
 }
 
 /// The family's own formula, but for a few cases that are better for a choice, which it cannot make.

@@ -67,16 +67,13 @@ impl Source {
         match (self, side) {
             (Source::User(family), Side::Lower) => Some(family.cdf(graph, x, own)?.ln()),
             (Source::User(family), Side::Upper) => Some((ONE - family.cdf(graph, x, own)?).ln()),
-            (Source::Family(family @ (Family::Cauchy | Family::Laplace | Family::Logistic)), _) => {
-                // These are symmetric, so the lower tail need not be taken from the upper.
-                let sign = -side.direction();
-                match family {
-                    Family::Logistic => Some(-((x - own[0]) / own[1] * sign).unary(Unary::Softplus)),
-                    _ => family.ln_survival(x * sign, &[own[0] * sign, own[1]]),
-                }
+            (Source::Family(Family::Logistic), _) => {
+                Some(-((x - own[0]) / own[1] * -side.direction()).unary(Unary::Softplus))
             }
             (Source::Family(Family::InverseGaussian), Side::Lower) => None,
-            (Source::Family(family), Side::Lower) => Some(family.ln_survival(x, own)?.ln_one_minus_exp()),
+            (Source::Family(family), Side::Lower) => {
+                family.ln_cdf(x, own).or_else(|| Some(family.ln_survival(x, own)?.ln_one_minus_exp()))
+            }
             (Source::Family(family), Side::Upper) => family.ln_survival(x, own),
             _ => None,
         }
@@ -140,6 +137,11 @@ impl Source {
             Source::Mixture(sources) => components(sources, arguments)
                 .map(|(weight, source, own)| (weight, source.mean_and_variance(graph, own)))
                 .collect(),
+            Source::Family(family)
+                if let Some(moments) = family.mean_and_variance(&self.narrowed(arguments)) =>
+            {
+                return moments;
+            }
             _ => {
                 let centre = self.call(graph, Query::Centre, ZERO, arguments);
                 let [first, second] = [1, 2]

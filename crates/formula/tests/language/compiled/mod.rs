@@ -1,5 +1,6 @@
 //! Functions, users' families and models.
 
+mod built_in;
 mod families;
 mod functions;
 mod labels;

@@ -1,67 +1,84 @@
 //! The method of moments.
 
-mod equations;
 mod roots;
 
-use numerics::{Sample, Samples, simd::vectorized};
-use variates::Family;
+use numerics::{Sample, Samples, simd::vectorized, stats};
+use variates::{Parametric, fitting};
 
-pub(super) use self::equations::{EULER, closed_form};
+pub(super) use self::roots::weibull;
 use super::{
+    fast::FastFit,
     lanes::{GROUP, Group, map},
     summary::Summary,
     unknowns::Unknowns,
 };
 use crate::{Error, Estimator, Failure};
 
+/// Gives two positive parameters for so many samples, from their means and their variances.
+pub(super) type InLanes = fn(usize, &[Group; 2]) -> [Group; 2];
+
 pub(super) struct Moments {
     unknowns: Unknowns,
     column: usize,
     outputs: usize,
     support: (f64, f64),
-    needs_variance: bool,
+    /// The order of the highest moment that is matched.
+    order: usize,
+    in_lanes: Option<InLanes>,
 }
 
 impl Moments {
     pub fn new(unknowns: Unknowns, column: usize) -> Result<Self, Error> {
-        use Family::*;
-        let (family, outputs) = (unknowns.family, unknowns.free().count());
-        let refuse = |reason| Err(Error::NoMoments { family: family.name(), reason });
-        match (family, unknowns.known) {
-            (Cauchy, _) => return refuse("it has no mean and no variance"),
-            (Binomial | BetaBinomial, [None, ..]) => return refuse("`size` must be known"),
-            (Frechet, [.., None]) if outputs > 1 => return refuse("`location` must be known"),
-            _ => unknowns.check()?,
-        }
-        let needs_variance = outputs > 1
-            || matches!(
-                (family, unknowns.known),
-                (Normal | Logistic | Laplace | Gumbel, [_, None, _])
-                    | (StudentT | F, [None, ..])
-                    | (InverseGaussian, [_, None, _])
-            );
-        Ok(Moments { unknowns, column, outputs, support: unknowns.support(), needs_variance })
+        let family = unknowns.family;
+        let order = family.highest_moment(unknowns.known);
+        let order = order.map_err(|reason| Error::NoMoments { family: family.name(), reason })?;
+        unknowns.check()?;
+
+        let outputs = unknowns.free().count();
+        let in_lanes = FastFit::of(family).moments.filter(|_| outputs == 2);
+        Ok(Moments { unknowns, column, outputs, support: unknowns.support(), order, in_lanes })
     }
 
     /// Estimates from each sample of `rows` in `values`.
     fn run(&self, values: &[f64], rows: usize, out: &mut [f64], status: &mut [Result<(), Failure>]) {
-        if rows <= usize::from(self.needs_variance) {
+        if rows < self.order {
             return status.fill(Err(Failure::TooFewObservations));
         }
         let k = self.outputs;
         for (group, (values, status)) in values.chunks(GROUP * rows).zip(status.chunks_mut(GROUP)).enumerate()
         {
             let (moments, out) = (self.summarize(values, rows, status), &mut out[group * GROUP * k..]);
-            let count = status.len();
-            match (self.unknowns.family, k) {
-                (_, 0) => {}
-                (Family::Beta, 2) => accept_positive(&in_lanes(Family::Beta, count, &moments), out, status),
-                (Family::Gamma, 2) => accept_positive(&in_lanes(Family::Gamma, count, &moments), out, status),
-                (Family::Weibull, 2) => {
-                    accept_positive(&roots::weibull(count, &moments[0], &moments[1]), out, status);
-                }
-                _ => match_each(&self.unknowns, &moments, out, status),
+            match self.in_lanes {
+                _ if k == 0 => {}
+                Some(solve) => accept_positive(&solve(status.len(), &moments), out, status),
+                None => self.match_each(values.chunks(rows), &moments, out, status),
             }
+        }
+    }
+
+    /// Writes the solution of each sample that has not failed, if the family allows it.
+    fn match_each<'a>(
+        &self,
+        samples: impl Iterator<Item = &'a [f64]>,
+        [means, variances]: &[Group; 2],
+        out: &mut [f64],
+        status: &mut [Result<(), Failure>],
+    ) {
+        let unknowns = &self.unknowns;
+        for (i, (x, (out, status))) in samples.zip(out.chunks_mut(self.outputs).zip(status)).enumerate() {
+            if status.is_err() {
+                continue;
+            }
+
+            let skewness = if self.order > 2 { stats::skewness(x) } else { f64::NAN };
+            let moments = fitting::Moments { mean: means[i], variance: variances[i], skewness };
+            let full = unknowns.family.match_moments(unknowns.known, moments);
+            let full = full.unwrap_or_else(|| roots::solve(unknowns, means[i], variances[i]));
+            *status = if unknowns.allows(&full) {
+                unknowns.extract(full, out)
+            } else {
+                Err(Failure::NoMomentSolution)
+            };
         }
     }
 
@@ -70,8 +87,8 @@ impl Moments {
         let [means, variances, lows, highs] = Summary::of_group(values, rows);
         for (i, (x, status)) in values.chunks(rows).zip(status).enumerate().take(GROUP) {
             *status = match self.unknowns.admit(x, [lows[i], means[i], highs[i]], self.support) {
-                Ok(()) if self.needs_variance && lows[i] == highs[i] => Err(Failure::NoVariation),
-                Ok(()) if self.needs_variance && !variances[i].is_normal() => Err(Failure::NotFinite),
+                Ok(()) if self.order > 1 && lows[i] == highs[i] => Err(Failure::NoVariation),
+                Ok(()) if self.order > 1 && !variances[i].is_normal() => Err(Failure::NotFinite),
                 status => status,
             };
         }
@@ -79,9 +96,17 @@ impl Moments {
     }
 }
 
-/// The closed form for both parameters of `family`, for `count` samples at once.
+pub(super) fn beta(count: usize, moments: &[Group; 2]) -> [Group; 2] {
+    in_lanes::<variates::Beta>(count, moments)
+}
+
+pub(super) fn gamma(count: usize, moments: &[Group; 2]) -> [Group; 2] {
+    in_lanes::<variates::Gamma>(count, moments)
+}
+
+/// The closed form for both parameters of the family `F`, for `count` samples at once.
 #[inline(always)]
-fn in_lanes(family: Family, count: usize, moments: &[Group; 2]) -> [Group; 2] {
+fn in_lanes<F: Parametric>(count: usize, moments: &[Group; 2]) -> [Group; 2] {
     vectorized(
         #[inline(always)]
         || {
@@ -90,7 +115,8 @@ fn in_lanes(family: Family, count: usize, moments: &[Group; 2]) -> [Group; 2] {
                 moments.each_ref(),
                 #[inline(always)]
                 |[mean, variance]| {
-                    let full = closed_form(&Unknowns::new(family), mean, variance);
+                    let full = F::FAMILY
+                        .match_moments([None; 3], fitting::Moments { mean, variance, skewness: f64::NAN });
                     full.map_or([f64::NAN; 2], |[a, b, _]| [a, b])
                 },
             )
@@ -108,26 +134,6 @@ fn accept_positive([first, second]: &[Group; 2], out: &mut [f64], status: &mut [
         if !(is_allowed(a) && is_allowed(b)) {
             *status = status.and(Err(Failure::NoMomentSolution));
         }
-    }
-}
-
-/// Writes the solution of each sample that has not failed, if the family allows it.
-fn match_each(
-    unknowns: &Unknowns,
-    [means, variances]: &[Group; 2],
-    out: &mut [f64],
-    status: &mut [Result<(), Failure>],
-) {
-    let rows = out.chunks_mut(unknowns.free().count()).zip(status).enumerate();
-    for (i, (out, status)) in rows.filter(|(_, (_, status))| status.is_ok()) {
-        let full = closed_form(unknowns, means[i], variances[i])
-            .unwrap_or_else(|| roots::solve(unknowns, means[i], variances[i]));
-        // The ends of a discrete uniform distribution are left unrounded.
-        let allowed = match unknowns.family {
-            Family::DiscreteUniform => full[0] <= full[1],
-            family => family.allows(unknowns.own(&full)),
-        };
-        *status = if allowed { unknowns.extract(full, out) } else { Err(Failure::NoMomentSolution) };
     }
 }
 

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use numerics::{lane, math::ln, roots::Bracket, simd::vectorized};
-use variates::Family;
+use variates::Role;
 
 use crate::{
     family::{
@@ -24,33 +24,53 @@ pub(super) fn solve(unknowns: &Unknowns, m: f64, v: f64) -> Full {
         Ok(law) => [law.mean().unwrap_or(f64::INFINITY); 2],
         Err(_) => [f64::NAN; 2],
     };
-    // A known location is taken off first, so that it costs no digits.
-    let origin = unknowns.known[2].unwrap_or(0.0);
+    let role = |index: usize| family.parameters()[index].role;
     let with = |mut full: Full, index: usize, value: f64| {
         full[index] = value;
         full
     };
+
+    // A location is taken off first, so that it costs no digits.
+    let mut full = unknowns.full(&[]);
+    let mut origin = 0.0;
+    if let Some(index) = family.parameters().iter().position(|argument| argument.role == Role::LowerEnd) {
+        origin = unknowns.known[index].unwrap_or(0.0);
+        full[index] = 0.0;
+    }
+
     let match_mean = |full: Full, index: usize| {
         let ratio = |value: f64| moments(&with(full, index, value), false)[0] / (m - origin);
-        let value = match (family, index) {
-            (Family::Frechet, 2) => m - moments(&full, false)[0],
-            (Family::Weibull | Family::Frechet, 1) => 1.0 / ratio(1.0),
-            (Family::NadarajahHaghighi, 1) => ratio(1.0),
+        let value = match role(index) {
+            Role::LowerEnd => m - moments(&full, false)[0],
+            Role::Scale => 1.0 / ratio(1.0),
+            // The mean is inversely proportional to a rate, if that is the only parameter with a unit.
+            Role::Rate if role(0) == Role::Shape => ratio(1.0),
             _ => positive_root(|value| ln(ratio(value))),
         };
         with(full, index, value)
     };
-    let (full, mut free) = (with(unknowns.full(&[]), 2, 0.0), unknowns.free());
+
+    let mut free = unknowns.free();
     match (free.next(), free.next()) {
-        (Some(only), None) => match_mean(full, only),
-        _ => {
-            let with_shape = |shape: f64| match_mean(with(full, 0, shape), 1);
-            let gap = |shape: f64| match family {
-                Family::Frechet if shape <= 2.0 => f64::INFINITY,
-                _ => ln(moments(&with_shape(shape), true)[1] / v),
+        (Some(first), Some(second)) => {
+            // The second matches the mean, and the first, a shape, then matches the variance.
+            let with_shape = |shape: f64| match_mean(with(full, first, shape), second);
+            let lacks_variance = |shape: f64| {
+                let standard = with(with(full, first, shape), second, 1.0);
+                role(second) == Role::Scale
+                    && family.law(unknowns.own(&standard)).is_ok_and(|law| law.variance().is_none())
+            };
+            let gap = |shape: f64| {
+                if lacks_variance(shape) {
+                    f64::INFINITY
+                } else {
+                    ln(moments(&with_shape(shape), true)[1] / v)
+                }
             };
             with_shape(positive_root(gap))
         }
+        (Some(only), None) => match_mean(full, only),
+        (None, _) => full,
     }
 }
 
@@ -85,7 +105,7 @@ fn positive_root(gap: impl Fn(f64) -> f64) -> f64 {
 /// For each of `count` samples, the Weibull shape and scale with this mean and variance.
 ///
 /// With t = 1/shape, ln(1 + cv²) = ln Γ(1 + 2t) − 2 ln Γ(1 + t), which Newton's method solves for t.
-pub(super) fn weibull(count: usize, means: &Group, variances: &Group) -> [Group; 2] {
+pub(in crate::family) fn weibull(count: usize, [means, variances]: &[Group; 2]) -> [Group; 2] {
     /// ζ(k)(2ᵏ − 2)/k for k from 8 down to 2: the series of the right side in −t.
     const SERIES: [f64; 7] = [
         31.879_456_059_284_735,

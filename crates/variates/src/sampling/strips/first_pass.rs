@@ -8,7 +8,7 @@ use super::Slot;
 pub(super) const GROUP: usize = 8;
 
 /// The most words in one pass. Each pass has a fixed cost that outweighs staying in the first-level cache.
-pub(in crate::sampling) const PIECE: usize = 1024 * GROUP;
+pub(crate) const PIECE: usize = 1024 * GROUP;
 
 /// A bit for each word of a piece, set where it missed.
 pub(super) type Misses = [u8; PIECE / GROUP];

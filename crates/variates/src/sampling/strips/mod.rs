@@ -14,11 +14,11 @@ use numerics::{lane, simd};
 use prng::{fill_words, uniform_from_word};
 use rand_core::Rng;
 
-pub(super) use first_pass::PIECE;
+pub(crate) use first_pass::PIECE;
 use first_pass::{GROUP, Misses};
 
 /// A density whose logarithm is concave, scaled to 1 at its mode. Its methods run inside vector kernels.
-pub(super) trait LogConcave: Copy {
+pub(crate) trait LogConcave: Copy {
     /// The logarithm of the density: −∞ or NaN outside the support.
     fn ln_density(&self, x: f64) -> f64;
     /// The derivative of `ln_density`.
@@ -71,7 +71,7 @@ struct Tail {
 
 /// The table for one density.
 #[derive(Clone, Debug)]
-pub(super) struct Strips<D> {
+pub(crate) struct Strips<D> {
     density: D,
     /// A power of two of slots, and one more that closes the last: strips, then tails, then unused slots.
     slots: Box<[Slot]>,
@@ -88,7 +88,7 @@ const SHORT: usize = 8;
 
 impl<D: LogConcave> Strips<D> {
     /// The table that costs least over `draws` draws, or `None` if they are too few to pay for one.
-    pub(super) fn for_draws(density: D, draws: usize) -> Option<Self> {
+    pub(crate) fn for_draws(density: D, draws: usize) -> Option<Self> {
         let slots = match draws {
             0..400 => return None,
             400..1_000 => 128,
@@ -102,19 +102,19 @@ impl<D: LogConcave> Strips<D> {
 
     /// One draw.
     #[inline(always)]
-    pub(super) fn draw(&self, rng: &mut dyn Rng) -> f64 {
+    pub(crate) fn draw(&self, rng: &mut dyn Rng) -> f64 {
         let word = rng.next_u64();
         let (x, accepted) = first_pass::place(&self.slots, word);
         if accepted { x } else { self.settle_one(word, rng) }
     }
 
     /// Fills `out` with draws.
-    pub(super) fn fill(&self, rng: &mut dyn Rng, out: &mut [f64]) {
+    pub(crate) fn fill(&self, rng: &mut dyn Rng, out: &mut [f64]) {
         self.fill_scaled(1.0, rng, out);
     }
 
     /// Fills `out` with draws times `scale`, which here costs less than in a pass of its own.
-    pub(super) fn fill_scaled(&self, scale: f64, rng: &mut dyn Rng, out: &mut [f64]) {
+    pub(crate) fn fill_scaled(&self, scale: f64, rng: &mut dyn Rng, out: &mut [f64]) {
         if out.len() < SHORT {
             return out.fill_with(|| self.draw(rng) * scale);
         }

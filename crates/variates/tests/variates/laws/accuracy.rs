@@ -196,7 +196,10 @@ fn differentiable_formulas_match_mpmath() {
                 );
             };
             check(family.ln_density(point.x, &parameters), point.density.ln);
-            if let Some(found) = family.ln_survival(point.x, &parameters) {
+
+            // Within rounding of an upper end, the tail depends on the last bit of x / scale.
+            let is_at_end = point.x.next_up() >= family.support(&parameters).1 && !family.is_discrete();
+            if let Some(found) = family.ln_survival(point.x, &parameters).filter(|_| !is_at_end) {
                 check(found, if point.is_upper { point.tail.ln } else { ln_1p(-point.tail.value) });
                 survivals += 1;
             }

@@ -113,3 +113,17 @@ fn every_way_to_draw_gives_the_same_stream() {
     typed.sampler(100).fill(&mut rng(), &mut batch);
     assert_eq!(typed.sample_n(100, &mut rng()), batch);
 }
+
+#[test]
+fn parameters_out_of_order_are_named() {
+    let refusal = |family: Family, parameters: [f64; 3]| family.check(&parameters).unwrap_err().to_string();
+    assert_eq!(
+        refusal(Family::Triangular, [0.0, 3.0, 2.0]),
+        "`mode` must be between `min` and `max`, but is 3"
+    );
+    assert_eq!(refusal(Family::Triangular, [1.0; 3]), "`max` must be above `min`, which is 1, but is 1");
+    assert_eq!(
+        refusal(Family::Hypergeometric, [3.0, 4.0, 8.0]),
+        "`draws` must be at most `successes` + `failures`, but is 8"
+    );
+}

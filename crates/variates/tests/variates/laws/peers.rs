@@ -40,6 +40,9 @@ fn parameters_mean_what_they_do_in_statrs() {
     continuous("Laplace 2 3", theirs::Laplace::new(2.0, 3.0).unwrap());
     continuous("Gumbel 2 3", theirs::Gumbel::new(2.0, 3.0).unwrap());
     continuous("InverseGamma 2 3", theirs::InverseGamma::new(2.0, 3.0).unwrap());
+    continuous("Pareto 2 3", theirs::Pareto::new(3.0, 2.0).unwrap());
+    continuous("Triangular 1 2 5", theirs::Triangular::new(1.0, 5.0, 2.0).unwrap());
+    discrete("Hypergeometric 6 11 9", theirs::Hypergeometric::new(17, 6, 9).unwrap());
     discrete("Binomial 9 0.3", theirs::Binomial::new(0.3, 9).unwrap());
     discrete("Poisson 3", theirs::Poisson::new(3.0).unwrap());
     discrete("NegativeBinomial 2.5 0.3", theirs::NegativeBinomial::new(2.5, 0.3).unwrap());
