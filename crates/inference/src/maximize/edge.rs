@@ -44,7 +44,9 @@ impl Edges {
         // Not the neutral value itself: a shape of 1 is the exception.
         self.point.extend(ranges.iter().map(|range| range.moved(range.neutral(), 0.5)));
         self.bounds.iter().for_each(|&(i, bound, _)| self.point[i] = bound);
-        self.is_steady(surface)
+
+        // A member that is impossible inside the bounds too says nothing of them. `admit` then decides.
+        self.is_steady(surface) || surface.value(&self.point) == f64::NEG_INFINITY
     }
 
     /// Whether `theta`, if it is on a new bound, is no spike.

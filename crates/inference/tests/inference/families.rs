@@ -348,3 +348,14 @@ fn a_large_triangular_sample_has_the_best_of_all_its_modes() {
         assert!(height(&[ends[0], mode, ends[1]]) <= best + 1e-9, "the mode {mode}");
     }
 }
+
+#[test]
+fn a_threshold_is_the_least_value_when_a_known_shape_bounds_the_other_end() {
+    let x = GeneralizedPareto.law(&[-0.3, 70.0, 5.0]).unwrap().sample_n(30, &mut Xoshiro::seed_from_u64(8));
+    let least = x.iter().copied().fold(f64::INFINITY, f64::min);
+    let model = FamilyModel::new(GeneralizedPareto).known(0, -0.3);
+
+    let theta = estimate(model.mle(), &x).unwrap();
+    assert_eq!(theta[1], least);
+    assert_close(theta[0], estimate(model.known(2, least).mle(), &x).unwrap()[0], 1e-7);
+}

@@ -115,11 +115,14 @@ impl Case {
 
     /// Whether a search has run to where the likelihood only rises: to an infinite density at the end of the
     /// support, or towards a limit of the family. A peak elsewhere is then the estimate, though it is lower.
-    fn has_run_off(&self, full: &[f64], z: &[f64]) -> bool {
+    fn has_run_off(&self, full: &[f64], z: &[f64], x: &[f64]) -> bool {
         match self.family {
             GEV => full[2] < -0.99 || full[2] > 3.0,
             GeneralizedPareto => full[0] < -0.99 || !self.known[2] && full[0] > 3.0,
-            SkewNormal => full[2].abs() > 100.0,
+            // With every value on the long side, a larger shape is always better.
+            SkewNormal => {
+                full[2].abs() > 100.0 || !self.known[2] && x.iter().all(|x| (x - full[0]) * full[2] > 0.0)
+            }
             Burr => z.iter().any(|z| (z - 1.0).abs() > 6.0),
             _ => false,
         }
@@ -144,7 +147,7 @@ impl Case {
             let lowest = x.iter().copied().fold(f64::INFINITY, f64::min);
             let is_spike =
                 self.family == Frechet && !self.known[2] && lowest - place(&z)[2] < 1e-8 * self.truth[1];
-            let is_away = self.has_run_off(&place(&z), &z);
+            let is_away = self.has_run_off(&place(&z), &z, x);
             has_run_off |= is_away;
             if is_spike || is_away {
                 best.1 = f64::INFINITY;

@@ -133,9 +133,9 @@ impl Transform for SkewNormal {
 }
 
 impl Fitting for SkewNormal {
-    fn likelihood([_, scale, _]: Known) -> Likelihood {
-        // A known scale can fit a sample by leaning either way.
-        Likelihood { has_many_peaks: scale.is_some(), ..Likelihood::SMOOTH }
+    fn likelihood([.., shape]: Known) -> Likelihood {
+        // A small sample can have a peak on either side of a shape of 0.
+        Likelihood { has_many_peaks: shape.is_none(), ..Likelihood::SMOOTH }
     }
 
     fn is_regular(known: Known, [.., shape]: Parameters) -> bool {
@@ -151,7 +151,7 @@ impl Fitting for SkewNormal {
         let sample = Moments { mean: stats::mean(x), variance: stats::variance(x), skewness: f64::NAN };
 
         // Not at a shape of 0, where every sample's likelihood is stationary.
-        for shape in [known[2].unwrap_or(2.0), -2.0, 0.7, -0.7, 8.0, -8.0] {
+        for shape in [known[2].unwrap_or(2.0), -2.0, 1.2, -1.2, 0.4, -0.4, 8.0, -8.0] {
             let [location, scale, _] = located(known, sample, standard_moments(shape));
             offer([location, scale, shape]);
         }
