@@ -1,4 +1,4 @@
-# Reads every Parquet file under a folder with arrow, and compares it with what base R reads from its CSV twin.
+# Reads every Parquet file under a folder with arrow, and compares it with its CSV twin as base R reads that.
 
 files <- list.files(commandArgs(TRUE)[1], "\\.parquet$", recursive = TRUE, full.names = TRUE)
 stopifnot(c("summary.parquet", "replications.parquet", "draws.parquet") %in% basename(files))

@@ -21,4 +21,6 @@ for file in files:
     chosen = pyarrow.parquet.read_table(file, filters=[("method", "==", methods[0])])
     assert chosen.num_rows == methods.count(methods[0]), file
 
-print(f"ok: pyarrow {pyarrow.__version__} reads and filters {len(files)} Parquet files, equal to their CSV twins")
+print(
+    f"ok: pyarrow {pyarrow.__version__} reads and filters {len(files)} Parquet files, equal to their CSV twins"
+)

@@ -13,7 +13,9 @@ DECIMALS = [Decimal("-0.25"), None, Decimal("100.75"), Decimal("7.5")]
 DAYS = [date(2024, 3, 1), None, date(2024, 3, 2), date(2024, 3, 1)]
 GAP = numpy.array([False, True, False, False])
 
-columns = {f"{sign}int{bits}": pa.array(WHOLE, f"{sign}int{bits}") for sign in ("", "u") for bits in (8, 16, 32, 64)}
+columns = {
+    f"{sign}int{bits}": pa.array(WHOLE, f"{sign}int{bits}") for sign in ("", "u") for bits in (8, 16, 32, 64)
+}
 columns |= {
     "float16": pa.array(numpy.array([1, 0, 100, 7], numpy.float16), mask=GAP),
     "float32": pa.array(WHOLE, pa.float32()),
