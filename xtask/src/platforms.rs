@@ -23,6 +23,9 @@ const TOOLCHAIN_VARIABLE: &str = "STUDY_CROSS_TOOLCHAIN";
 /// Emulation is up to a hundred times slower, so a simulation runs only so many replications of each cell.
 const REPLICATIONS: &str = "20";
 
+/// The crates that hold no statistics. Optimising them would only lengthen the builds.
+const UNOPTIMISED: [&str; 4] = ["study-data", "study-engine", "study-report", "study-runner"];
+
 /// The results that must be the same bytes everywhere, where a study has them.
 const COMPARED: [&str; 6] =
     ["summary.csv", "summary.parquet", "summary.md", "summary.tex", "replications.parquet", "draws.parquet"];
@@ -131,6 +134,9 @@ impl Platform {
             .env(format!("CC_{variable}"), self.c_compiler())
             .env(format!("CARGO_TARGET_{}_LINKER", variable.to_uppercase()), self.c_compiler())
             .current_dir(root());
+        for name in UNOPTIMISED {
+            command.args(["--config", &format!("profile.release.package.{name}.opt-level=0")]);
+        }
         if !has_std {
             command.arg("-Zbuild-std").env("RUSTC_BOOTSTRAP", "1");
         }
