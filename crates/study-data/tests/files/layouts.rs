@@ -192,7 +192,11 @@ fn titles_above_numbers_with_no_header_are_skipped() {
             assert_eq!(column(&file, "", "V3").unwrap().columns, [X], "{file:?}");
         }
     }
-    assert_reads(X, &["Hilltop station\nversion 1\n1.5\n20\n-3.25\n"]);
+
+    // Above a lone column, the last title could as well be its name.
+    let lone = "Hilltop station\nversion 1\n1.5\n20\n-3.25\n";
+    assert_eq!(column(lone, "", "version 1").unwrap().columns, [X]);
+    assert_eq!(column(lone, "skip=2", "x").unwrap().columns, [X]);
     assert_says(&[(
         "x max temp min temp\n1 2 3\n4 5 6\n",
         "taken for a title, with 5 cells above 3 columns",
