@@ -89,9 +89,13 @@ fn folder() -> PathBuf {
 }
 
 /// `rustc` or `cargo` of the toolchain for the cross builds.
-fn tool(name: &str) -> PathBuf {
-    env::var_os(TOOLCHAIN_VARIABLE)
-        .map_or(name.into(), |toolchain| Path::new(&toolchain).join("bin").join(name))
+fn tool(name: &str) -> Command {
+    let Some(toolchain) = env::var_os(TOOLCHAIN_VARIABLE) else { return Command::new(name) };
+    let mut command = Command::new(Path::new(&toolchain).join("bin").join(name));
+
+    // Cargo points this at its own toolchain, whose compiler the other `rustc` would then load.
+    command.env_remove("LD_LIBRARY_PATH");
+    command
 }
 
 impl Platform {
@@ -112,7 +116,7 @@ impl Platform {
     /// Builds the command, and the standard library too if the toolchain has none for the target.
     fn build(self) -> io::Result<PathBuf> {
         let target = self.target();
-        let sysroot = Command::new(tool("rustc")).args(["--print", "sysroot"]).output()?.stdout;
+        let sysroot = tool("rustc").args(["--print", "sysroot"]).output()?.stdout;
         let libraries = Path::new(String::from_utf8_lossy(&sysroot).trim()).join("lib/rustlib");
         let source = libraries.join("src/rust/library");
         let has_std = libraries.join(target).is_dir();
@@ -125,12 +129,12 @@ impl Platform {
         )?;
 
         let variable = target.replace('-', "_");
-        let mut command = Command::new(tool("cargo"));
+        let mut command = tool("cargo");
         command
             .args(["rustc", "--locked", "--release", "--package", "study-runner", "--bin", "study"])
             .args(["--quiet", "--target", target, "--target-dir"])
             .arg(folder())
-            .env("RUSTC", tool("rustc"))
+            .env("RUSTC", tool("rustc").get_program())
             .env(format!("CC_{variable}"), self.c_compiler())
             .env(format!("CARGO_TARGET_{}_LINKER", variable.to_uppercase()), self.c_compiler())
             .current_dir(root());
@@ -167,7 +171,7 @@ impl Platform {
         let objects = folder().join("startup");
         fs::create_dir_all(&objects)?;
         for name in ["rsbegin", "rsend"] {
-            run(Command::new(tool("rustc"))
+            run(tool("rustc")
                 .args(["--emit=obj", "--cap-lints=allow", "--target", self.target(), "-o"])
                 .arg(objects.join(format!("{name}.o")))
                 .arg(source.join(format!("rtstartup/{name}.rs")))
