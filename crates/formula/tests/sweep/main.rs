@@ -78,7 +78,7 @@ fn sweep(typed: &Typed, samples: usize, starts: usize, profile_every: usize) -> 
             println!("{what}: {status:?}");
         }
 
-        if status.is_ok() && index % 7 == 0 {
+        if status.is_ok() && n == SIZES[0] && index % 11 == 0 {
             let (kind, text) = (typed.forms[form].0, typed.text(form));
             let limits = typed.parameters.join(";");
             writeln!(tally.subset, "{what}\t{kind:?}\t{text}\t{limits}\t{theta:?}\t{scaled:?}").unwrap();
