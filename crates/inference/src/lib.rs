@@ -23,7 +23,7 @@
 //! | get a family's estimates in one call | [`mle`], [`moments`] |
 //! | analyse one data set | [`Fit`] |
 //! | state a model | [`FamilyModel`], [`CustomModel`] from a log density, or your own [`Model`] |
-//! | fit millions of samples | an [`Estimator`]: [`FamilyModel::mle`], [`FamilyModel::moments`], [`Mle`] |
+//! | fit millions of samples | an [`Estimator`]: [`FamilyModel::mle`], [`FamilyModel::moments`], [`Mle`], [`Guided`] |
 //! | get standard errors and intervals | [`covariance`], [`delta`], [`wald`], [`profile`], [`profile_of`] |
 //! | draw joint regions | [`Region`], [`contour`] |
 //! | correct the bias | [`cox_snell`], [`cox_snell_of`] |
@@ -65,7 +65,7 @@ pub use likelihood::{
     ModelTest, Region, aic, bic, conditional_covariance, contour, covariance, cox_snell, cox_snell_of, delta,
     information, likelihood_ratio_test, profile, profile_of, score_test, wald, wald_test,
 };
-pub use maximize::{Findings, Lookout, Maximizer, Mle, Peak};
+pub use maximize::{Findings, Guide, Guided, Lookout, Maximizer, Mle, Peak};
 pub use model::{Cumulants, Model, Parameter};
 pub use nodes::Nodes;
 

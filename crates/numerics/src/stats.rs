@@ -12,8 +12,8 @@
 //! ```
 
 use crate::{
-    simd::vectorized,
-    vector::{sum, sum_by, sum_pairs_by},
+    simd::{LANES, vectorized},
+    vector::{fold_lanes, sum, sum_by, sum_pairs_by},
 };
 
 /// The arithmetic mean.
@@ -95,12 +95,55 @@ fn has_nan(x: &[f64]) -> bool {
 /// The p-quantile, interpolated as R does by default (Hyndman and Fan's type 7), in linear time.
 pub fn quantile(x: &mut [f64], p: f64) -> f64 {
     let Some((index, weight)) = position(x.len(), p).filter(|_| !has_nan(x)) else { return f64::NAN };
+    if x.len() <= MOST_COUNTED {
+        let [low, high] = by_counting(x, index);
+        return if weight == 0.0 { low } else { between(low, high, weight) };
+    }
+
     let (near, below) = narrow(x, index);
     let (_, &mut low, above) = near.select_nth_unstable_by(index - below, f64::total_cmp);
     if weight == 0.0 {
         return low;
     }
     between(low, above.iter().fold(f64::INFINITY, |least, &x| if x < least { x } else { least }), weight)
+}
+
+/// Up to so many values, comparing every pair in vectors is quicker than partitioning, whose branches cannot be predicted.
+const MOST_COUNTED: usize = 72;
+
+/// The order statistics `index` and `index + 1`: the greatest values that have no more than so many below them.
+fn by_counting(x: &[f64], index: usize) -> [f64; 2] {
+    const WIDTH: usize = 3 * LANES;
+    vectorized(
+        #[inline(always)]
+        || {
+            let mut found = [[f64::NEG_INFINITY; WIDTH]; 2];
+            for part in x.chunks(WIDTH) {
+                let mut values = [f64::NEG_INFINITY; WIDTH];
+                values[..part.len()].copy_from_slice(part);
+
+                let mut below = [0u64; WIDTH];
+                for &other in x {
+                    for i in 0..WIDTH {
+                        below[i] += u64::from(other < values[i]);
+                    }
+                    // Without this the optimiser vectorises the outer loop instead.
+                    std::hint::black_box(());
+                }
+
+                for (most, found) in (index as u64..).zip(&mut found) {
+                    for i in 0..WIDTH {
+                        found[i] =
+                            if (below[i] <= most) & (values[i] > found[i]) { values[i] } else { found[i] };
+                    }
+                }
+            }
+
+            // `max` may give either zero, so adding 0 makes it the positive one.
+            let greatest = |found: &[f64]| fold_lanes(found, f64::NEG_INFINITY, f64::max, f64::max) + 0.0;
+            [greatest(&found[0]), greatest(&found[1])]
+        },
+    )
 }
 
 /// Moves a range of values that holds the order statistics `index` and `index + 1` to the front. Returns them,

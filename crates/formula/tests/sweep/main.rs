@@ -10,12 +10,13 @@ use std::{fmt::Write, time::Instant};
 
 use families::{FAMILIES, Typed};
 use formula::UserFamily;
-use inference::{Failure, Model, Tails, profile};
+use inference::{Failure, Guide, Model, Tails, profile};
 use numerics::{Sample, math::ln};
 use prng::{SeedableRng, Xoshiro};
 use rayon::prelude::*;
 
 const SIZES: [usize; 2] = [25, 100];
+const PILOT: usize = 32;
 const UNITS: [f64; 5] = [1.0, 1e-6, 1e6, 37.0, 0.02];
 /// Half the 95 % quantile of chi-squared with one degree of freedom.
 const FALL: f64 = 1.920_729_410_347_062;
@@ -26,6 +27,9 @@ struct Tally {
     without_maximum: usize,
     /// Fits below the multistart's peak, or with no estimate where it has one.
     below: usize,
+    /// Fits that a pilot guided, and those of them below the multistart's peak or the unguided fit.
+    guided: usize,
+    guided_below: usize,
     limits: usize,
     wrong_limits: usize,
     undefined_intervals: usize,
@@ -44,6 +48,18 @@ fn sweep(typed: &Typed, samples: usize, starts: usize, profile_every: usize) -> 
     let formulas: Vec<_> = (0..typed.forms.len()).map(|form| typed.model(form, false)).collect();
     let laws = typed.truths.map(|truth| typed.family(0).law(truth).unwrap());
     let mut tally = Tally::default();
+
+    // As in a simulation, each cell has an estimator that is guided by a pilot of other samples.
+    let mut guided = SIZES.map(|n| {
+        laws.each_ref().map(|law| {
+            let draw = |index: usize| law.sample_n(n, &mut Xoshiro::seed_from_u64(u64::MAX - index as u64));
+            let mut model = formulas[0].model();
+            let guide = Guide::from_pilot(&mut model, samples.min(PILOT), |index, model| {
+                model.load((&draw(index)).into())
+            });
+            guide.map(|guide| formulas[0].guided_mle(guide))
+        })
+    });
 
     for (n, index) in SIZES.into_iter().flat_map(|n| (0..samples).map(move |index| (n, index))) {
         let mut rng = Xoshiro::seed_from_u64((1000 * index + n) as u64);
@@ -70,9 +86,22 @@ fn sweep(typed: &Typed, samples: usize, starts: usize, profile_every: usize) -> 
         let value = status.map_or(f64::NEG_INFINITY, |()| model.log_likelihood(&theta) + n as f64 * ln(unit));
         model.load((&x).into()).unwrap();
         let peak = multistart::highest_peak(&mut model, typed.truths[index % 2], starts, &mut rng);
-        if let Some(peak) = peak.filter(|peak| peak.value > value + 1e-5) {
+        let highest = peak.as_ref().map_or(f64::NEG_INFINITY, |peak| peak.value);
+        if highest > value + 1e-5 {
             println!("{what}: {status:?} {theta:.4?} in units of {unit} has {value:.5}, below {peak:.5?}");
             tally.below += 1;
+        }
+        if let Some(mle) = &mut guided[usize::from(n == SIZES[1])][index % 2] {
+            let mut theta = theta.clone();
+            let status = mle.estimate((&x).into(), &mut theta);
+            let found = status.map_or(f64::NEG_INFINITY, |()| model.log_likelihood(&theta));
+            tally.guided += 1;
+            if highest.max(value) > found + 1e-5 {
+                println!(
+                    "{what}, guided: {status:?} {theta:.4?} has {found:.5}, below {value:.5} or {peak:.5?}"
+                );
+                tally.guided_below += 1;
+            }
         }
         if !matches!(status, Ok(()) | Err(Failure::NoMaximum)) {
             println!("{what}: {status:?}");
@@ -156,8 +185,11 @@ fn sweep_all(samples: usize, starts: usize, profile_every: usize) -> [usize; 3] 
         std::fs::write(path, tallies.iter().map(|tally| tally.subset.as_str()).collect::<String>()).unwrap();
     }
 
-    let total = |count: fn(&Tally) -> usize| tallies.iter().map(count).sum();
-    [total(|tally| tally.fits), total(|tally| tally.below), total(|tally| tally.wrong_limits)]
+    let total = |count: fn(&Tally) -> usize| tallies.iter().map(count).sum::<usize>();
+    let fits = [total(|tally| tally.fits), total(|tally| tally.guided)];
+    let below = [total(|tally| tally.below), total(|tally| tally.guided_below)];
+    println!("Of {fits:?} unguided and guided fits, {below:?} are below a peak.");
+    [fits[0] + fits[1], below[0] + below[1], total(|tally| tally.wrong_limits)]
 }
 
 #[test]

@@ -3,14 +3,14 @@
 use optim::{Method, Optimizer};
 
 use super::{
-    Surface,
+    Maximizer, Surface,
     chart::Chart,
     is_at_wall,
     newton::{Climb, Effort, End, Newton},
     regression::{LeastSquares, Solution},
     rotated::{Rotated, factor_scores},
 };
-use crate::{matrix, range::Range};
+use crate::{Role, matrix, range::Range};
 
 /// Below this [conditioning](super::quadratic::Quadratic::conditioning), rounding may be much of the curvature.
 const ILL_CONDITIONED: f64 = 1e-10;
@@ -23,6 +23,7 @@ pub(crate) struct Climber {
     pub least_squares: LeastSquares,
     simplex: Optimizer,
     walled: Vec<Range>,
+    covariance: Vec<f64>,
 }
 
 impl Default for Climber {
@@ -33,6 +34,7 @@ impl Default for Climber {
             least_squares: LeastSquares::default(),
             simplex: Optimizer::new(Method::NelderMead).tolerance(1e-12).budget(2000),
             walled: Vec::new(),
+            covariance: Vec::new(),
         }
     }
 }
@@ -121,6 +123,24 @@ impl Climber {
             climb.value = self.newton.climb(surface, &self.walled, theta, Effort::FULL).value;
         }
         climb
+    }
+
+    /// Whether the peak that was just climbed may well have a rival; see [`Maximizer::WEAKLY_DETERMINED`].
+    pub fn is_weakly_determined(&mut self, surface: &dyn Surface, ranges: &[Range]) -> bool {
+        let k = ranges.len();
+        let local = &self.newton.local;
+        if k < 3 {
+            return false;
+        }
+
+        local.covariance(k, &mut self.covariance);
+        let is_weak = |i: usize| {
+            let conditional = surface.observations() as f64 / local.hessian[i * k + i].abs();
+            let squared_unit = if ranges[i].is_bounded() { 1.0 } else { conditional };
+            let most = Maximizer::WEAKLY_DETERMINED * Maximizer::WEAKLY_DETERMINED * squared_unit;
+            surface.role(i) == Role::General && self.covariance[i * k + i] > most
+        };
+        local.free.len() < k || (0..k).any(is_weak)
     }
 
     /// Sets `walled` to `ranges` with the parameters that press on a wall held, and says whether there are any.

@@ -8,6 +8,7 @@ mod breaks;
 mod chart;
 mod climber;
 mod edge;
+mod guided;
 mod lookout;
 mod newton;
 mod quadratic;
@@ -37,10 +38,11 @@ pub(crate) use self::{
     surface::{Likelihood, Surface},
 };
 pub use self::{
+    guided::{Guide, Guided},
     lookout::Lookout,
     survey::{Findings, Peak},
 };
-use crate::{Estimator, Failure, Model, Role, range::Range};
+use crate::{Estimator, Failure, Model, range::Range};
 
 /// Finds the maximum of a loaded [`Model`], or says why there is none. It is reusable scratch space.
 ///
@@ -218,26 +220,7 @@ impl Maximizer {
         let is_exact = climber.least_squares.is_exact;
         let is_proved = surface.landscape().unimodal || is_exact;
         self.search.findings.is_exact = is_exact;
-        (is_proved || is_hint && !self.is_weakly_determined(surface, theta)).then_some(climb.value)
-    }
-
-    /// Whether the peak that was just climbed may well have a rival; see [`WEAKLY_DETERMINED`](Self::WEAKLY_DETERMINED).
-    fn is_weakly_determined(&self, surface: &dyn Surface, theta: &[f64]) -> bool {
-        let k = theta.len();
-        let local = &self.search.climber.newton.local;
-        if k < 3 {
-            return false;
-        }
-
-        let mut covariance = Vec::new();
-        local.covariance(k, &mut covariance);
-        let is_weak = |i: usize| {
-            let conditional = surface.observations() as f64 / local.hessian[i * k + i].abs();
-            let squared_unit = if self.ranges[i].is_bounded() { 1.0 } else { conditional };
-            let most = Self::WEAKLY_DETERMINED * Self::WEAKLY_DETERMINED * squared_unit;
-            surface.role(i) == Role::General && covariance[i * k + i] > most
-        };
-        local.free.len() < k || (0..k).any(is_weak)
+        (is_proved || is_hint && !climber.is_weakly_determined(surface, &self.ranges)).then_some(climb.value)
     }
 
     /// The least upper bound of `surface` within `ranges` that a climb from `theta` leads to, whether or not it is

@@ -70,6 +70,26 @@ impl Search {
         Ok(())
     }
 
+    /// Whether the profiles from a `peak` all simply fall, and no closed bound has another. `centre` is an ordinary point.
+    pub fn confirm(
+        &mut self,
+        surface: &mut dyn Surface,
+        ranges: &[Range],
+        centre: &[f64],
+        peak: &[f64],
+        value: f64,
+    ) -> bool {
+        self.survey.clear();
+        self.walked.clear();
+        self.survey.add_peak(peak, value);
+        centre.clone_into(&mut self.centre);
+
+        self.measure_units(surface, ranges);
+        let ending = self.walk_from_best(surface, ranges);
+        self.try_closed_bounds(surface, ranges);
+        ending == Ending::Fell && !self.survey.has_rival(depth(surface)) && self.survey.best() == Some(0)
+    }
+
     /// Sets `centre` to the best of the starts or, if none is possible, to some point that is.
     fn choose_centre(
         &mut self,
@@ -140,7 +160,9 @@ impl Search {
         for attempt in 0..if many_peaks { 4 } else { 0 } {
             self.climb_from_scatter(surface, ranges, attempt, &mut scatter);
         }
-        if ending == Ending::Fell && self.survey.dissent == 0 && !self.is_exhaustive {
+        // Where there are many peaks, some climbs always end far below. That is no doubt if several agree on the best.
+        let is_agreed = self.survey.agreeing() >= 4 && !self.survey.has_rival(depth(surface));
+        if ending == Ending::Fell && (self.survey.dissent == 0 || is_agreed) && !self.is_exhaustive {
             return;
         }
 
@@ -378,7 +400,7 @@ impl Search {
 
     /// The value below which a profile is not followed. With no peak yet, even a low one would be the estimate.
     fn floor(&self, surface: &dyn Surface) -> f64 {
-        let depth = DEPTH.max(DEPTH_FOR_EACH_ROW * surface.observations() as f64);
+        let depth = depth(surface);
         if self.survey.best().is_some() {
             self.survey.top() - depth
         } else {
@@ -485,6 +507,10 @@ impl Search {
             factor_scores(surface, &self.point, &judged).1 > 100.0 * matrix::DEPENDENT
         })
     }
+}
+
+fn depth(surface: &dyn Surface) -> f64 {
+    DEPTH.max(DEPTH_FOR_EACH_ROW * surface.observations() as f64)
 }
 
 /// A coefficient or the scale of errors has one maximum for given values of the others, so their walks serve for it.

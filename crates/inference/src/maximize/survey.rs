@@ -60,6 +60,8 @@ pub(super) struct Survey {
     pub passed: Record,
     /// How many climbs ended elsewhere than on the best peak.
     pub dissent: usize,
+    /// The values at which climbs were seen to be heading for a known peak.
+    returns: Vec<f64>,
 }
 
 impl Survey {
@@ -70,12 +72,13 @@ impl Survey {
             record.value = f64::NEG_INFINITY;
         }
         self.dissent = 0;
+        self.returns.clear();
     }
 
     /// Notes the end of a climb. One that is not smooth is noted as [`rough`](Self::rough) by the caller.
     pub fn record(&mut self, theta: &[f64], climb: Climb) {
         match climb.end {
-            End::Known => {}
+            End::Known => self.returns.push(climb.value),
             End::Peak => self.add_peak(theta, climb.value),
             _ if climb.value.is_finite() => {
                 self.dissent += 1;
@@ -121,6 +124,21 @@ impl Survey {
     /// The height of the highest peak, or −∞.
     pub fn top(&self) -> f64 {
         self.best().map_or(f64::NEG_INFINITY, |best| self.heights[best])
+    }
+
+    /// How many climbs have reached the highest peak, or one as high.
+    pub fn agreeing(&self) -> usize {
+        let top = self.top();
+        let equal = self.heights.iter().filter(|&&height| height > top - 10.0 * margin(top));
+        equal.count() + self.returns.iter().filter(|&&value| value > top - 0.5).count()
+    }
+
+    /// Whether anything but the highest peak and its equals comes within `depth` of it.
+    pub fn has_rival(&self, depth: f64) -> bool {
+        let top = self.top();
+        let is_rival = |&height: &f64| top - depth < height && height < top - 10.0 * margin(top);
+        let elsewhere = self.open_end.value.max(self.rough.value);
+        self.heights.iter().any(is_rival) || elsewhere > top - depth || self.passed.value > top + 1e-4
     }
 
     /// The greatest value met anywhere.

@@ -11,7 +11,7 @@ use super::{
     method::{EstimatorKind, IntervalKind, Method, Resampled, Se},
     pivot,
     procedure::Procedure,
-    recipe::{Recipe, Source},
+    recipe::{Recipe, Search, Source},
     view::View,
 };
 use crate::{
@@ -138,9 +138,12 @@ impl Analysis {
     fn share_fit(&mut self, recipe: &Recipe, setting: &Setting<'_>) -> usize {
         /// Beyond this an exhaustive search could take seconds, and a likelihood seldom has rival peaks.
         const MOST_ROWS: usize = 2000;
+        let is_exhaustive = !setting.is_simulation && setting.rows <= MOST_ROWS;
+
         let make = || Fit {
             recipe: recipe.clone(),
-            estimator: recipe.estimator_with(!setting.is_simulation && setting.rows <= MOST_ROWS),
+            estimator: recipe.estimator_with(if is_exhaustive { Search::Exhaustive } else { Search::Usual }),
+            guided: None,
             posterior: recipe.posterior().cloned(),
             values: vec![0.0; recipe.names.len()],
             status: Ok(()),

@@ -1,6 +1,6 @@
 //! What the likelihood says about a fit's parameters and their functions.
 
-use formula::Function;
+use formula::{Function, Labels};
 use inference::{Failure, Interval, Lookout, Model, Tails};
 use numerics::Sample;
 
@@ -11,6 +11,7 @@ use crate::interrupt;
 pub(crate) struct Likelihood {
     pub model: Lookout<Box<dyn Model>>,
     functions: Vec<Function>,
+    labels: Option<Labels>,
     parameters: usize,
     matrix: Vec<f64>,
     gradient: Vec<f64>,
@@ -24,6 +25,7 @@ impl Likelihood {
         Some(Self {
             model: Lookout::new(model.model()),
             functions: plug_ins.clone(),
+            labels: recipe.labels.clone(),
             parameters,
             matrix: vec![0.0; parameters * parameters],
             gradient: vec![0.0; parameters],
@@ -64,6 +66,10 @@ impl Likelihood {
         if !self.model.take_higher_peak(&mut theta) {
             return None;
         }
+        if let Some(labels) = &self.labels {
+            labels.sort_fit(&mut self.model, &mut theta);
+        }
+
         let derived: Vec<f64> = self.functions.iter_mut().map(|function| function.value(&theta)).collect();
         Some([theta, derived].concat())
     }

@@ -13,6 +13,7 @@ mod keys;
 mod likelihood;
 mod method;
 mod p_value;
+mod pilot;
 mod pivot;
 mod prepare;
 mod procedure;
@@ -36,6 +37,7 @@ pub(crate) use self::{
     describe::describe,
     estimands::Estimands,
     method::{EstimatorKind, Method},
+    pilot::Draws,
 };
 use self::{
     group::Group,
@@ -53,12 +55,16 @@ pub(crate) struct Analysis {
     groups: Vec<Group>,
     steps: Vec<Step>,
     records: Vec<Record>,
+    /// Whether the fits follow their pilots.
+    is_guided: bool,
 }
 
 /// A point estimator, and what it gave on the latest sample.
 pub(crate) struct Fit {
     recipe: Recipe,
     estimator: Box<dyn Estimator>,
+    /// Once a pilot has been run, the estimator that it guides, if there is one.
+    guided: Option<Option<Box<dyn Estimator>>>,
     /// Takes the estimator's place, and keeps its draws for the standard errors and the intervals.
     posterior: Option<Posterior>,
     values: Vec<f64>,
@@ -106,12 +112,15 @@ impl Fit {
         (self.status == Err(Failure::NoMaximum) && self.findings.levels_off).then_some(&self.values)
     }
 
-    fn run(&mut self, sample: Result<Sample<'_>, Failure>) {
+    fn run(&mut self, sample: Result<Sample<'_>, Failure>, is_guided: bool) {
+        let guided = self.guided.as_mut().and_then(Option::as_mut).filter(|_| is_guided);
+        let estimator = guided.unwrap_or(&mut self.estimator);
+
         self.status = sample.and_then(|sample| match &mut self.posterior {
             Some(posterior) => posterior.estimate(sample, &mut self.values),
-            None => self.estimator.estimate(sample, &mut self.values),
+            None => estimator.estimate(sample, &mut self.values),
         });
-        self.findings = self.estimator.findings().filter(|_| sample.is_ok()).cloned().unwrap_or_default();
+        self.findings = estimator.findings().filter(|_| sample.is_ok()).cloned().unwrap_or_default();
         if self.status.is_ok() && !self.values.iter().all(|value| value.is_finite()) {
             self.status = Err(Failure::NotFinite);
         }
@@ -159,14 +168,14 @@ impl Analysis {
     /// Applies the methods with these indices to `sample`.
     pub fn run(&mut self, methods: &[usize], sample: Sample<'_>, streams: Streams) {
         self.want(methods);
-        let Self { views, fits, groups, steps, records } = self;
+        let Self { views, fits, groups, steps, records, is_guided } = self;
         views.iter_mut().for_each(|view| view.load(sample));
         for fit in fits.iter_mut().filter(|fit| fit.wanted) {
             if let Some(posterior) = &mut fit.posterior {
                 // Counts give the same sample again and again, and it should not repeat its sampling error.
                 posterior.streams = streams.child("posterior");
             }
-            fit.run(views[fit.recipe.view].of(sample));
+            fit.run(views[fit.recipe.view].of(sample), *is_guided);
         }
         for group in groups.iter_mut().filter(|group| group.members.iter().any(|member| member.wanted)) {
             if let Ok(sample) = views[group.view].of(sample) {
@@ -204,7 +213,7 @@ impl Analysis {
         let Step { view, fit, .. } = self.steps[method];
         self.views[view].load(sample);
         let Some(fit) = fit.map(|fit| &mut self.fits[fit]) else { return Ok(()) };
-        fit.run(self.views[view].of(sample));
+        fit.run(self.views[view].of(sample), false);
         fit.status
     }
 

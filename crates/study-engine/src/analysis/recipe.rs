@@ -1,7 +1,7 @@
 //! Point estimators, of which an analysis needs several copies: for the sample, the resamples, the jackknife.
 
 use formula::{Function, Labels, ModelFormula, Statistic};
-use inference::{Estimator, Failure, Findings, Parameter};
+use inference::{Estimator, Failure, Findings, Guide, Parameter};
 use numerics::{Sample, Samples};
 
 use super::method::EstimatorKind;
@@ -37,6 +37,13 @@ pub(crate) enum Source {
     Posterior(Box<Posterior>),
 }
 
+/// How a likelihood is searched for its maximum.
+pub(crate) enum Search {
+    Usual,
+    Exhaustive,
+    Guided(Guide),
+}
+
 impl Recipe {
     pub fn model(&self) -> Option<&ModelFormula> {
         match &self.source {
@@ -69,11 +76,19 @@ impl Recipe {
     }
 
     pub fn estimator(&self) -> Box<dyn Estimator> {
-        self.estimator_with(false)
+        self.estimator_with(Search::Usual)
     }
 
-    /// The estimator, whose search for a maximum may be `exhaustive`.
-    pub fn estimator_with(&self, exhaustive: bool) -> Box<dyn Estimator> {
+    /// The model, if this is its maximum likelihood estimator by the default method.
+    pub fn likelihood_model(&self) -> Option<&ModelFormula> {
+        match &self.source {
+            Source::Model { model, kind: EstimatorKind::Mle, optimizer: None, .. } => Some(model),
+            _ => None,
+        }
+    }
+
+    /// The estimator, with this kind of search if it maximises a likelihood.
+    pub fn estimator_with(&self, search: Search) -> Box<dyn Estimator> {
         let (model, kind, optimizer, plug_ins) = match &self.source {
             Source::Formula { statistic, .. } => return Box::new(Interruptible(statistic.clone())),
             Source::Posterior(posterior) => return Box::new(Interruptible(posterior.clone())),
@@ -81,8 +96,11 @@ impl Recipe {
         };
         let fit = match kind {
             EstimatorKind::Moments => model.moments().expect("a recipe is made only of a model with moments"),
-            _ if exhaustive => model.exhaustive_mle(*optimizer),
-            _ => model.mle(*optimizer),
+            _ => match search {
+                Search::Usual => model.mle(*optimizer),
+                Search::Exhaustive => model.exhaustive_mle(*optimizer),
+                Search::Guided(guide) => model.guided_mle(guide),
+            },
         };
         let fit = match &self.labels {
             Some(labels) => labels.after(fit),

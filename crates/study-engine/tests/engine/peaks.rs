@@ -156,3 +156,19 @@ fn size_of_two_arm_test(arm: u32, p: f64) -> f64 {
     };
     tables.filter(is_rejected).map(|(a, b)| law.pdf(a) * law.pdf(b)).sum()
 }
+
+#[test]
+fn a_guided_replication_has_the_unguided_estimate() {
+    const SCENARIO: &str = "replications = 130
+        design = { n = 60, p = 0.4, m1 = 0, m2 = 6, s = 1 }
+        data.x = 'Mixture([p, 1 - p], [Normal(m1, s), Normal(m2, s)])'
+        methods.guided = { estimator = 'mle' }
+        methods.unguided = { estimator = 'mle', optimizer = 'newton' }";
+    let outcome = run(SCENARIO);
+
+    for estimand in ["p", "m1", "m2", "s"] {
+        let [guided, unguided] = ["guided", "unguided"]
+            .map(|method| number(&outcome, &format!("method={method} estimand={estimand}"), "mse"));
+        assert_close(guided, unguided, 1e-7);
+    }
+}

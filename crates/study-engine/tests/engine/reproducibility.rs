@@ -66,6 +66,25 @@ fn threads_and_instruction_sets_change_nothing() {
 }
 
 #[test]
+fn a_pilot_guides_the_same_on_any_threads_shards_and_instruction_sets() {
+    let overrides = [
+        "replications=140",
+        "design.n=30",
+        "methods={ fit = { estimator = 'mle', model = 'x ~ Weibull(k, exp(c))' }, median.estimate = 'median(x)' }",
+    ];
+    let expected = whole(&overrides);
+
+    let shards = [3, 0, 2, 1].map(|index| Share::Shard { index, count: 4 });
+    for (threads, level) in Level::available().enumerate() {
+        let in_shards = || results(&study(&overrides), &MemoryStore::default(), &shards);
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads + 1);
+        let found =
+            pool.build_scoped(|thread| with_level(level, || thread.run()), |pool| pool.install(in_shards));
+        assert_eq!(found.unwrap(), expected, "{level}");
+    }
+}
+
+#[test]
 fn shards_in_any_order_change_nothing() {
     for overrides in [&[][..], &["precision={ bias = 1e-9 }"]] {
         let shards = [2, 0, 2, 1].map(|index| Share::Shard { index, count: 3 });

@@ -135,6 +135,13 @@ impl Memory {
     }
 }
 
+/// Blocks are padded to whole vectors. Saying so spares each loop its remainders, which for a small sample cost more than
+/// the loop.
+#[inline(always)]
+fn vectors(values: &[f64]) -> &[[f64; PADDING]] {
+    values.as_chunks().0
+}
+
 #[inline(always)]
 fn map(out: &mut [f64], a: &[f64], f: impl Fn(f64) -> f64) {
     for (out, &a) in out.iter_mut().zip(a) {
@@ -142,11 +149,20 @@ fn map(out: &mut [f64], a: &[f64], f: impl Fn(f64) -> f64) {
     }
 }
 
+/// As [`map`], for an `f` of an instruction or two.
+#[inline(always)]
+fn map_vectors(out: &mut [f64], a: &[f64], f: impl Fn(f64) -> f64) {
+    zip_rows(out, a, a, inlined!(|a, _| f(a)));
+}
+
 #[inline(always)]
 pub(super) fn unary(op: Unary, out: &mut [f64], a: &[f64]) {
     macro_rules! kernels {
         ($($name:ident)*) => {
             match op {
+                Unary::Neg => return map_vectors(out, a, inlined!(|x: f64| -x)),
+                Unary::Recip => return map_vectors(out, a, inlined!(|x| 1.0 / x)),
+                Unary::Abs => return map_vectors(out, a, f64::abs),
                 $(Unary::$name => return map(out, a, inlined!(|x| Unary::$name.apply(x))),)*
                 Unary::Exp => return staged::exp(a, out),
                 Unary::Ln => return staged::ln(a, out),
@@ -158,7 +174,7 @@ pub(super) fn unary(op: Unary, out: &mut [f64], a: &[f64]) {
             }
         };
     }
-    kernels!(Neg Recip Sqrt Abs Sign Floor OneMinusExp LnNormalCdf NormalRatio);
+    kernels!(Sqrt Sign Floor OneMinusExp LnNormalCdf NormalRatio);
     // The gamma functions' kernels are for positive arguments.
     if a.iter().fold(false, |any, &x| any | (x <= 0.0)) {
         for (out, &x) in out.iter_mut().zip(a).filter(|(_, x)| **x <= 0.0) {
@@ -191,16 +207,23 @@ pub(super) fn binary(op: Binary, out: &mut [f64], a: Operand<'_>, b: Operand<'_>
 fn zip(out: &mut [f64], a: Operand<'_>, b: Operand<'_>, f: impl Fn(f64, f64) -> f64) {
     match (a, b) {
         (Operand::Rows(a), Operand::Rows(b)) => zip_rows(out, a, b, f),
-        (Operand::Rows(a), Operand::Scalar(b)) => map(out, a, inlined!(|a| f(a, b))),
-        (Operand::Scalar(a), Operand::Rows(b)) => map(out, b, inlined!(|b| f(a, b))),
+        (Operand::Rows(a), Operand::Scalar(b)) => map_vectors(out, a, inlined!(|a| f(a, b))),
+        (Operand::Scalar(a), Operand::Rows(b)) => map_vectors(out, b, inlined!(|b| f(a, b))),
         (Operand::Scalar(a), Operand::Scalar(b)) => out.fill(f(a, b)),
     }
 }
 
 #[inline(always)]
 fn zip_rows(out: &mut [f64], a: &[f64], b: &[f64], f: impl Fn(f64, f64) -> f64) {
-    for (out, (&a, &b)) in out.iter_mut().zip(a.iter().zip(b)) {
-        *out = f(a, b);
+    for (out, (&a, &b)) in out.as_chunks_mut::<PADDING>().0.iter_mut().zip(vectors(a).iter().zip(vectors(b)))
+    {
+        let mut found = [0.0; PADDING];
+        for i in 0..PADDING {
+            found[i] = f(a[i], b[i]);
+        }
+        *out = found;
+        // Without this the optimiser vectorises across the vectors as well, with gathers.
+        std::hint::black_box(());
     }
 }
 

@@ -22,7 +22,7 @@ use std::{
     sync::{Arc, Mutex, OnceLock, PoisonError},
 };
 
-use inference::{Estimator, FamilyModel, Mle, Model, Parameter};
+use inference::{Estimator, FamilyModel, Guide, Guided, Mle, Model, Parameter};
 use inputs::Inputs;
 pub use labels::Labels;
 use layout::Layout;
@@ -250,6 +250,12 @@ impl ModelFormula {
             Some(method) => Box::new(mle.optimizer(method)),
             None => Box::new(mle),
         }
+    }
+
+    /// The maximum likelihood estimator of samples like those of the pilot that gave `guide`.
+    pub fn guided_mle(&self, guide: Guide) -> Box<dyn Estimator> {
+        // A built-in family with no closed form is faster compiled too, since its terms are then staged.
+        Box::new(Guided::new(Likelihood::new(&self.0), guide, self.mle(None)))
     }
 
     /// The moment estimator, which matches as many moments as there are parameters.

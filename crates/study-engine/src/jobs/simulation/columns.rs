@@ -7,7 +7,7 @@ use prng::Streams;
 
 use crate::{
     Problem, Problems, Scenario,
-    analysis::vectors_in,
+    analysis::{Draws, vectors_in},
     input::{Entry, Fields, Formula, Node, Place},
     key::{Keyed, join},
     limits,
@@ -242,6 +242,16 @@ impl Source {
             draw(program, &mut self.sample, *j, redrawn(*streams, redraw), replication)?;
         }
         Ok(self.sample())
+    }
+}
+
+impl Draws for Source {
+    fn rows(&self) -> usize {
+        Source::rows(self)
+    }
+
+    fn first_sample(&mut self, replication: u64) -> Result<Sample<'_>, Failure> {
+        self.draw(replication, 0)
     }
 }
 

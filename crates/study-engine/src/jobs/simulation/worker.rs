@@ -57,6 +57,7 @@ impl Worker {
 
     /// Appends the records of `methods` on one replication.
     pub fn replicate(&mut self, replication: u64, methods: &[usize]) {
+        self.analysis.guide(methods, replication, &mut self.source);
         methods.clone_into(&mut self.pending);
         for redraws in 0..=self.most_redraws {
             let streams = redrawn(self.resampling, redraws).at(replication);
