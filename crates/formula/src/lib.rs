@@ -38,6 +38,7 @@ mod error;
 mod functions;
 mod host;
 mod program;
+mod rounding;
 mod scope;
 mod suggest;
 mod syntax;

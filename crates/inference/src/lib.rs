@@ -67,7 +67,7 @@ pub use likelihood::{
 };
 pub use maximize::{Findings, Guide, Guided, Lookout, Maximizer, Mle, Peak};
 pub use model::{Cumulants, Model, Parameter};
-pub use nodes::Nodes;
+pub use nodes::{NodeSums, Nodes};
 
 // So that one dependency is enough: the crates that this one's signatures and examples name.
 #[doc(no_inline)]

@@ -155,7 +155,8 @@ pub trait Model: Send {
         None
     }
 
-    /// Writes the expected derivatives, which the Cox–Snell correction needs.
+    /// Writes the expected derivatives, which the Cox–Snell correction needs. Where the information exists but
+    /// the expectations of the third order do not, those are NaN.
     fn cumulants(&mut self, _theta: &[f64], _out: &mut Cumulants) -> Result<(), Failure> {
         Err(Failure::NotAvailable)
     }

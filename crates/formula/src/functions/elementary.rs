@@ -5,6 +5,7 @@ use numerics::{math, special, vector};
 use super::{Function, Site};
 use crate::Result;
 use crate::program::{Value, common_length, nearly_whole};
+use crate::rounding::round;
 
 pub(super) const FUNCTIONS: &[Function] = &[
     ("abs(x)", |site| inlined(site, f64::abs)),
@@ -126,25 +127,6 @@ fn expit(x: f64) -> f64 {
     (if x < 0.0 { odds } else { 1.0 }) / (1.0 + odds)
 }
 
-/// The nearer of the two decimals around `x`, or the even one.
-fn round(x: f64, digits: f64) -> f64 {
-    if digits == 0.0 {
-        return x.round_ties_even();
-    }
-    if digits.is_nan() {
-        return f64::NAN;
-    }
-    let scale = math::pow(10.0, digits.abs().round().min(308.0));
-    let (up, down) = if digits > 0.0 { (scale, 1.0) } else { (1.0, scale) };
-    let scaled = x * up / down;
-    if !scaled.is_finite() || scaled.abs() > 1.0 / f64::EPSILON {
-        return x;
-    }
-    let [below, above] = [scaled.floor(), scaled.ceil()].map(|whole| whole * down / up);
-    let is_even = scaled.floor() % 2.0 == 0.0;
-    if x - below < above - x || (x - below == above - x && is_even) { below } else { above }
-}
-
 fn gamma(x: f64) -> f64 {
     if x == 0.0 { f64::NAN } else { special::gamma(x) }
 }
@@ -160,17 +142,23 @@ fn psigamma(site: &mut Site) -> Result<Value> {
     Ok(site.builder.map(x, move |x| special::polygamma(order, x)))
 }
 
-/// The binomial coefficient for any `n` and a whole `k`.
+/// The binomial coefficient, which for a `k` that is not whole is Γ(n + 1) / (Γ(k + 1) Γ(n − k + 1)).
 fn choose(n: f64, k: f64) -> f64 {
-    if !n.is_finite() || k.fract() != 0.0 {
+    if !n.is_finite() || !k.is_finite() {
         return f64::NAN;
     }
+    if k.fract() != 0.0 {
+        let is_negative = |z: &&f64| **z < 0.0 && z.floor() % 2.0 != 0.0;
+        let negative_gammas = [n + 1.0, k + 1.0, n - k + 1.0].iter().filter(is_negative).count();
+        return math::exp(ln_choose(n, k)) * if negative_gammas % 2 == 0 { 1.0 } else { -1.0 };
+    }
+
     let is_whole = n.fract() == 0.0;
     let k = if is_whole && n >= 0.0 { k.min(n - k) } else { k };
     let value = if k < 0.0 {
         0.0
     } else if k < SMALL_CHOICE {
-        (1..=k as u32).map(f64::from).fold(1.0, |product, j| product * ((n - j + 1.0) / j))
+        (1..=k as u32).map(f64::from).fold(1.0, |product, j| product * ((n - (j - 1.0)) / j))
     } else {
         // Each factor n − j that is below zero changes the sign.
         let negative_factors = (k - 1.0 - n.floor()).clamp(0.0, k);
@@ -181,8 +169,12 @@ fn choose(n: f64, k: f64) -> f64 {
 
 /// The logarithm of the size of [`choose`].
 fn ln_choose(n: f64, k: f64) -> f64 {
-    if !n.is_finite() || k.fract() != 0.0 {
+    let by_gammas =
+        || special::ln_gamma(n + 1.0) - special::ln_gamma(k + 1.0) - special::ln_gamma(n - k + 1.0);
+    if !n.is_finite() || !k.is_finite() {
         f64::NAN
+    } else if k.fract() != 0.0 {
+        by_gammas()
     } else if k == 0.0 || (k == n && n > 0.0) {
         0.0
     } else if k < 0.0 || (n >= 0.0 && n.fract() == 0.0 && k > n) {
@@ -192,7 +184,7 @@ fn ln_choose(n: f64, k: f64) -> f64 {
     } else if n > k - 1.0 {
         -math::ln_1p(n) - special::ln_beta(n - k + 1.0, k + 1.0)
     } else {
-        special::ln_gamma(n + 1.0) - special::ln_gamma(k + 1.0) - special::ln_gamma(n - k + 1.0)
+        by_gammas()
     }
 }
 

@@ -4,7 +4,10 @@ use inference::Failure;
 use numerics::math;
 
 use super::{Builder, Length, Value, common_length};
-use crate::{BinaryOp, Comparison, Error, Expr, Result, UnaryOp, functions};
+use crate::{
+    BinaryOp, Comparison, Error, Expr, Result, UnaryOp, functions,
+    rounding::{modulo, quotient},
+};
 
 impl Builder<'_> {
     /// Applies `f` to each number.
@@ -77,17 +80,6 @@ fn power(builder: &mut Builder, [base, exponent]: [Value; 2], expr: &Expr) -> Re
         Some([-1.0]) => builder.map(base, f64::recip),
         _ => builder.zip([base, exponent], expr, math::pow)?,
     })
-}
-
-fn modulo(a: f64, b: f64) -> f64 {
-    let remainder = a % b;
-    if remainder != 0.0 && (remainder < 0.0) != (b < 0.0) { remainder + b } else { remainder + 0.0 }
-}
-
-/// The quotient that goes with [`modulo`], even where `a / b` rounds up to a whole number.
-fn quotient(a: f64, b: f64) -> f64 {
-    let whole = ((a - modulo(a, b)) / b).round();
-    if whole.is_nan() { (a / b).floor() } else { whole }
 }
 
 /// 1 or 0, or NaN if either operand is.

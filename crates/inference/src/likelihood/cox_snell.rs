@@ -9,7 +9,8 @@ use crate::{Cumulants, Failure, Model, matrix};
 ///
 /// By Cox and Snell's formula, the bias of parameter s is Σ Kˢⁱ Kʲᵐ (½ E(lᵢⱼₘ) + E(lᵢⱼ·lₘ)), where K is the
 /// inverse of the expected information. The expectations are the model's own [`Cumulants`], so any regular
-/// model has a correction. One whose support depends on a parameter gives [`Failure::NoExpectation`].
+/// model has a correction. One whose expectations diverge, or whose density does not vanish at an end of the
+/// support that moves, gives [`Failure::NoExpectation`].
 ///
 /// ```
 /// # use inference::{FamilyModel, Model, cox_snell};
@@ -55,6 +56,9 @@ fn bias_and_covariance(model: &mut dyn Model, theta: &[f64], bias: &mut [f64]) -
     model.cumulants(theta, &mut cumulants)?;
     let Cumulants { first, second: mut inverse, third, product } = cumulants;
     inverse.iter_mut().for_each(|entry| *entry = -*entry);
+    if third.iter().chain(&product).any(|entry| entry.is_nan()) {
+        return Err(Failure::NoExpectation);
+    }
 
     // In a regular model a row's score has mean 0; compare it with its standard deviation.
     let rows = model.observations() as f64;

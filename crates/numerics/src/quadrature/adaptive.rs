@@ -103,14 +103,15 @@ impl Integration<'_> {
         ends.extend(self.options.splits.iter().filter(|&&x| lower < x && x < upper));
         ends.sort_by(f64::total_cmp);
         ends.dedup();
+        let standoff = self.options.standoff;
         for pair in ends.windows(2) {
             let (from, to) = (pair[0], pair[1]);
             let half = 0.5 * to - 0.5 * from;
-            let halves = [Ray::finite(from, half), Ray::finite(to, -half)];
+            let halves = [Ray::finite(from, half, standoff), Ray::finite(to, -half, standoff)];
             if from.is_infinite() {
-                self.rays.push(Ray::infinite(to, -1.0));
+                self.rays.push(Ray::infinite(to, -1.0, standoff));
             } else if to.is_infinite() {
-                self.rays.push(Ray::infinite(from, 1.0));
+                self.rays.push(Ray::infinite(from, 1.0, standoff));
             } else if halves.iter().all(|ray| ray.depth(-1.0) > 1.0) {
                 self.rays.extend(halves);
             } else {

@@ -98,6 +98,7 @@ pub struct Quadrature {
     absolute: f64,
     budget: usize,
     splits: Vec<f64>,
+    standoff: f64,
 }
 
 impl Default for Quadrature {
@@ -109,7 +110,7 @@ impl Default for Quadrature {
 impl Quadrature {
     /// A relative tolerance of 1e-10, no absolute tolerance, and a budget of 100,000 evaluations.
     pub fn new() -> Self {
-        Self { relative: 1e-10, absolute: 0.0, budget: 100_000, splits: vec![0.0] }
+        Self { relative: 1e-10, absolute: 0.0, budget: 100_000, splits: vec![0.0], standoff: 0.0 }
     }
 
     /// The error allowed, as a share of the integral of |f|. Anything below 1e-14 counts as 1e-14.
@@ -137,6 +138,14 @@ impl Quadrature {
     #[must_use]
     pub fn split_at(mut self, x: f64) -> Self {
         self.splits.push(x);
+        self
+    }
+
+    /// Keeps at least `distance` from the limits and the splits, and takes the integrand for a power law
+    /// nearer than that: for one that loses its digits there.
+    #[must_use]
+    pub fn stand_off(mut self, distance: f64) -> Self {
+        self.standoff = distance.max(0.0);
         self
     }
 

@@ -52,22 +52,27 @@ pub(super) struct Ray {
     /// The signed distance at u = 0, where a finite ray ends.
     pub reach: f64,
     pub infinite: bool,
+    /// Nothing is evaluated nearer to the anchor than this.
+    nearest: f64,
     /// For each component, the α of a pole like distance^−α at the anchor; empty if that is of no use.
     poles: Vec<f64>,
 }
 
 impl Ray {
-    pub fn finite(anchor: f64, reach: f64) -> Self {
-        Self { anchor, reach, infinite: false, poles: Vec::new() }
+    pub fn finite(anchor: f64, reach: f64, standoff: f64) -> Self {
+        // A short ray must keep some length of its own.
+        let nearest = (NEAREST * anchor.abs()).max(standoff.min(1e-3 * reach.abs()));
+        Self { anchor, reach, infinite: false, nearest, poles: Vec::new() }
     }
 
-    pub fn infinite(anchor: f64, sign: f64) -> Self {
-        Self { anchor, reach: sign * anchor.abs().max(1.0), infinite: true, poles: Vec::new() }
+    pub fn infinite(anchor: f64, sign: f64, standoff: f64) -> Self {
+        let reach = sign * anchor.abs().max(1.0).max(1e3 * standoff);
+        Self { infinite: true, ..Self::finite(anchor, reach, standoff) }
     }
 
     /// How far u may go from 0 in the direction `side`, which is ±1, before x is no longer resolved.
     pub fn depth(&self, side: f64) -> f64 {
-        let limit = if side > 0.0 { 1e305 } else { (NEAREST * self.anchor.abs()).max(1e-305) };
+        let limit = if side > 0.0 { 1e305 } else { self.nearest.max(1e-305) };
         side * (ln(limit) - ln(self.reach.abs()))
     }
 
@@ -77,7 +82,7 @@ impl Ray {
         if self.anchor == 0.0 {
             return;
         }
-        let near = self.anchor + (NEAREST * self.anchor).copysign(self.reach);
+        let near = self.anchor + self.nearest.copysign(self.reach);
         let far = self.anchor + 4.0 * (near - self.anchor);
         let Ok(inner) = f.at(near).map(|values| values.to_vec()) else { return };
         let Ok(outer) = f.at(far) else { return };

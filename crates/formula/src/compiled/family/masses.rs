@@ -1,13 +1,19 @@
 //! The table of a distribution on the whole numbers that is known only by its mass function.
 
+use numerics::math::ln;
 use variates::sampling::NumericalInversion;
 
 use super::{check::figure, routines::LN_DENSITIES};
-use crate::compiled::{machine::Machine, source::Side};
+use crate::compiled::{
+    machine::Machine,
+    source::{Powers, Side},
+};
 
 /// The table reaches at most so far on each side of the mode. Beyond it the mass function is integrated as a
 /// density, which by the midpoint rule gives the same sums.
 const REACH: usize = 1 << 16;
+/// It reaches so far for a component that lies apart from the rest.
+const LONG_REACH: usize = 1 << 22;
 const RUN: usize = 64;
 /// Beyond this, a difference of log-gammas, as in `beta(x, a)`, has lost all its digits.
 const FURTHEST: f64 = 1e14;
@@ -28,16 +34,27 @@ pub(super) struct Masses {
 
 impl Masses {
     /// Tabulates `routine` of a machine of densities. The error is a message.
+    ///
+    /// `places` names where to look for mass that is missing.
     pub fn new(
         machine: &mut Machine,
         routine: usize,
         theta: &[f64],
         support: (f64, f64),
+        places: &dyn Fn() -> Vec<f64>,
     ) -> Result<Self, String> {
         let mode = mode(machine, theta, support);
         let mut sides = [Vec::new(), Vec::new()];
         let (mut open, mut total) = ([true; 2], 0.0);
-        for start in (0..REACH).step_by(RUN) {
+        let mut reach = REACH;
+        for start in (0..LONG_REACH).step_by(RUN) {
+            if start == REACH && open == [false; 2] {
+                reach = reach_for(machine, theta, mode, places());
+            }
+            if start >= reach {
+                break;
+            }
+
             let mut added = [0.0; 2];
             for (side, (origin, outward)) in [(mode - 1.0, -1.0), (mode, 1.0)].into_iter().enumerate() {
                 let values = (start..start + RUN).map(|distance| origin + outward * distance as f64);
@@ -87,6 +104,37 @@ impl Masses {
         Ok(Masses { first, total: before[masses.len()] + from[masses.len()], masses, rest, before, from })
     }
 
+    /// The values that are likelier than their neighbours.
+    pub fn modes(&self) -> Vec<f64> {
+        let mass = |index: usize| self.masses.get(index).copied().unwrap_or(0.0);
+        let is_mode = |&i: &usize| mass(i) > mass(i.wrapping_sub(1)).max(1e-16) && mass(i) >= mass(i + 1);
+
+        let tabled = (0..self.masses.len()).filter(is_mode).map(|i| self.first + i as f64);
+        tabled.chain(self.rest.iter().flatten().flat_map(NumericalInversion::modes)).collect()
+    }
+
+    /// Adds the sums of `powers` over the table, and their integrals over the rest of the `support`.
+    pub fn add_powers(&self, support: (f64, f64), powers: &mut Powers<'_>, sums: &mut [f64]) -> Option<()> {
+        for (i, &mass) in self.masses.iter().enumerate() {
+            let z = (self.first + i as f64 - powers.centre) / powers.unit;
+            sums.iter_mut().fold(mass, |term, sum| {
+                *sum += term;
+                term * z
+            });
+        }
+
+        // An endless tail whose mass is negligible may still have no variance.
+        let last = self.first + self.masses.len() as f64 - 1.0;
+        let beyond = [(support.0 - 0.5, self.first - 0.5), (last + 0.5, support.1 + 0.5)];
+        for (rest, (lower, upper)) in self.rest.iter().zip(beyond) {
+            if rest.is_some() || (upper - lower).is_infinite() {
+                let landmarks = rest.as_ref().map_or(Vec::new(), NumericalInversion::modes);
+                powers.add((lower, upper), &landmarks, sums)?;
+            }
+        }
+        Some(())
+    }
+
     pub fn tail(&self, side: Side, x: f64) -> f64 {
         let (index, count) = (x.floor() - self.first + 1.0, self.masses.len());
         let inner = index.clamp(0.0, count as f64) as usize;
@@ -119,6 +167,16 @@ impl Masses {
             _ => self.first + index.min(self.masses.len()).max(1) as f64 - 1.0,
         }
     }
+}
+
+/// How far from `mode` the table must reach to take in those of `places` that have some mass.
+fn reach_for(machine: &mut Machine, theta: &[f64], mode: f64, mut places: Vec<f64>) -> usize {
+    places.iter_mut().for_each(|x| *x = x.round());
+    let mut ln_masses = places.clone();
+    machine.transform(LN_DENSITIES, theta, &mut ln_masses);
+
+    let occupied = places.iter().zip(ln_masses).filter(|&(_, ln_mass)| ln_mass > ln(NEGLIGIBLE));
+    occupied.map(|(x, _)| (2.0 * (x - mode).abs()) as usize).fold(REACH, usize::max)
 }
 
 /// The likeliest value: the best of points at every distance from the end, and then of ever finer grids.

@@ -5,22 +5,27 @@ use std::{
     sync::{Arc, Mutex, OnceLock},
 };
 
-use numerics::{
-    math::{exp, ln},
-    quadrature::{self, Quadrature},
-};
+use numerics::math::{exp, ln};
 use prng::Rng;
 use variates::{Sampler, Univariate, sampling::NumericalInversion};
 
 use super::{
     CustomFamily, Form,
     masses::Masses,
-    routines::{ABOUT, DENSITIES, Kind, LN_DENSITY, QUANTILE},
+    routines::{ABOUT, DENSITIES, Kind, LN_DENSITIES, LN_DENSITY, QUANTILE},
 };
-use crate::compiled::{Part, machine::Machine, source::Side};
+use crate::compiled::{
+    Part,
+    machine::Machine,
+    source::{Powers, Side},
+};
 
 /// A table's error is absolute, so a tail with less than this probability is integrated by itself.
 const FAR_TAIL: f64 = 1e-3;
+/// The same for a table of masses, which is cut off only where they are negligible.
+const FAR_TAIL_OF_MASSES: f64 = 1e-9;
+/// A table with so much less than all the mass has missed a component.
+const SHORTFALL: f64 = 1e-6;
 
 #[derive(Clone, Debug)]
 pub(super) enum Table {
@@ -29,6 +34,14 @@ pub(super) enum Table {
 }
 
 impl Table {
+    /// The mass that was not found, beyond what the formula's rounding explains.
+    fn shortfall(&self) -> f64 {
+        match self {
+            Table::Continuous(table) => 1.0 - table.mass() - table.u_error(),
+            Table::Discrete(table) => 1.0 - table.total,
+        }
+    }
+
     pub fn tail(&self, side: Side, x: f64) -> f64 {
         match (self, side) {
             (Table::Continuous(table), Side::Lower) => table.cdf(x),
@@ -98,19 +111,58 @@ impl Member {
     pub fn tabulate(&self, routine: usize) -> Result<Table, String> {
         let mut machine = self.family.machine(Kind::Densities);
         if self.is_discrete() {
-            return Masses::new(&mut machine, routine, &self.theta, self.support)
+            let places = || self.family.likely_places(&self.theta);
+            return Masses::new(&mut machine, routine, &self.theta, self.support, &places)
                 .map(Arc::new)
                 .map(Table::Discrete);
         }
-        let built = NumericalInversion::on(self.support.0, self.support.1).near(&self.theta).build(|x, f| {
-            f.copy_from_slice(x);
-            machine.transform(routine, &self.theta, f);
-        });
-        built.map(Arc::new).map(Table::Continuous).map_err(|error| error.to_string())
+
+        let mut build = |places: &[f64]| {
+            let built = NumericalInversion::on(self.support.0, self.support.1).near(places).build(|x, f| {
+                f.copy_from_slice(x);
+                machine.transform(routine, &self.theta, f);
+            });
+            built.map(Arc::new).map(Table::Continuous).map_err(|error| error.to_string())
+        };
+
+        // The places that are named change the draws in their last digits, so more are named only at need.
+        let first = build(&self.theta);
+        if first.as_ref().is_ok_and(|table| table.shortfall() < SHORTFALL) {
+            return first;
+        }
+        let places = self.hidden_peaks();
+        let second = (!places.is_empty()).then(|| build(&places).ok()).flatten();
+        second.filter(|table| table.shortfall() < SHORTFALL).map_or(first, Ok)
     }
 
+    /// Those of the family's likely places at which the density stands well above its values a little way off.
+    fn hidden_peaks(&self) -> Vec<f64> {
+        let places = self.family.likely_places(&self.theta);
+        let mut heights: Vec<f64> = places.iter().flat_map(|&x| [x * 0.99, x, x * 1.01]).collect();
+        self.family.machine(Kind::Densities).transform(LN_DENSITIES, &self.theta, &mut heights);
+
+        let is_peak = |three: &[f64]| three[1].is_finite() && three[1] > three[0].max(three[2]) + 0.01;
+        places
+            .into_iter()
+            .zip(heights.chunks(3))
+            .filter(|(_, three)| is_peak(three))
+            .map(|(x, _)| x)
+            .collect()
+    }
+
+    /// A table that lacks a visible part of the mass would give the draws and the tails of another distribution.
     fn table(&self) -> Option<&Table> {
-        self.table.get_or_init(|| self.tabulate(DENSITIES).ok()).as_ref()
+        let is_whole = |table: &Table| self.has_cdf() || table.shortfall() < FAR_TAIL;
+        self.table.get_or_init(|| self.tabulate(DENSITIES).ok().filter(is_whole)).as_ref()
+    }
+
+    /// A point at each mode.
+    pub fn modes(&self) -> Vec<f64> {
+        match self.table() {
+            Some(Table::Continuous(table)) => table.modes(),
+            Some(Table::Discrete(table)) => table.modes(),
+            None => Vec::new(),
+        }
     }
 
     fn has_cdf(&self) -> bool {
@@ -119,7 +171,8 @@ impl Member {
 
     fn tabled_tail(&self, side: Side, x: f64) -> Option<f64> {
         let table = if self.has_cdf() || x.is_nan() { None } else { self.table() };
-        table.map(|table| table.tail(side, x)).filter(|&p| p >= FAR_TAIL)
+        let least = if self.is_discrete() { FAR_TAIL_OF_MASSES } else { FAR_TAIL };
+        table.map(|table| table.tail(side, x)).filter(|&p| p >= least)
     }
 
     fn tail(&self, side: Side, x: f64) -> f64 {
@@ -161,40 +214,34 @@ impl Member {
         f64::from_bits(flip(high) as u64)
     }
 
-    /// E(X − `centre`)^`power`, for a power of 1 or 2.
-    fn moment(&self, centre: f64, power: u8) -> Option<f64> {
-        let weight = |x: f64| if power == 1 { x - centre } else { (x - centre) * (x - centre) };
+    /// The median, and then E(X − median)ᵖ for each power from 1 to `N` − 1.
+    fn moments<const N: usize>(&self) -> Option<[f64; N]> {
+        let table = self.table()?;
+        let [low, centre, high] = [0.25, 0.5, 0.75].map(|p| table.quantile(Side::Lower, p));
+        let unit = (high - low).max(if self.is_discrete() { 1.0 } else { f64::MIN_POSITIVE });
+
         let mut machine = self.family.machine(Kind::Densities);
-        let mut integral = |rule: Quadrature, lower: f64, upper: f64| {
-            let integrand = |x: f64| {
-                let mut f = [x];
-                machine.transform(DENSITIES, &self.theta, &mut f);
-                if f[0] > 0.0 { weight(x) * f[0] } else { 0.0 }
-            };
-            match rule.integrate(integrand, lower, upper) {
-                Err(quadrature::Error::NotConverged { value, error }) if error < 1e-6 * value.abs() => {
-                    Some(value)
-                }
-                found => found.ok().map(|integral| integral.value),
-            }
-        };
-        let (lower, upper) = self.support;
-        match self.table()? {
+        let ln_density = &mut |points: &mut [f64]| machine.transform(LN_DENSITIES, &self.theta, points);
+        let mut powers = Powers { ln_density, centre, unit };
+        let mut sums = [0.0; N];
+
+        match table {
             Table::Continuous(table) => {
-                let splits = [0.05, 0.5, 0.95].map(|p| table.quantile(p));
-                integral(splits.into_iter().fold(Quadrature::new(), Quadrature::split_at), lower, upper)
+                // A component too light for the table can still be far enough out to carry a moment.
+                let bulk = [1e-4, 0.5, 1.0 - 1e-4].map(|p| table.quantile(p));
+                let landmarks = [&bulk[..], &table.modes(), &self.hidden_peaks()].concat();
+                powers.add(self.support, &landmarks, &mut sums)?;
             }
-            Table::Discrete(table) => {
-                let values = table.masses.iter().enumerate();
-                let mut sum: f64 = values.map(|(i, mass)| mass * weight(table.first + i as f64)).sum();
-                let beyond =
-                    [(lower, table.first - 0.5), (table.first + table.masses.len() as f64 - 0.5, upper)];
-                for (_, (lower, upper)) in table.rest.iter().zip(beyond).filter(|(rest, _)| rest.is_some()) {
-                    sum += integral(Quadrature::new(), lower, upper)?;
-                }
-                Some(sum / table.total)
-            }
+            Table::Discrete(table) => table.add_powers(self.support, &mut powers, &mut sums)?,
         }
+
+        let mut moments = [centre; N];
+        let mut factor = 1.0 / sums[0];
+        for (moment, sum) in moments.iter_mut().zip(sums).skip(1) {
+            factor *= unit;
+            *moment = sum * factor;
+        }
+        ((sums[0] - 1.0).abs() < 10.0 * SHORTFALL).then_some(moments)
     }
 }
 
@@ -247,12 +294,12 @@ impl Univariate for Member {
     }
 
     fn mean(&self) -> Option<f64> {
-        let median = self.table()?.quantile(Side::Lower, 0.5);
-        Some(median + self.moment(median, 1)?)
+        self.moments().map(|[median, first]| median + first)
     }
 
     fn variance(&self) -> Option<f64> {
-        self.moment(self.mean()?, 2)
+        // The mean is within a standard deviation of the median, so the difference loses one bit at most.
+        self.moments().map(|[_, first, second]| second - first * first)
     }
 
     fn support(&self) -> (f64, f64) {

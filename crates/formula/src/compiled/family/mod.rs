@@ -3,6 +3,7 @@
 mod check;
 mod definition;
 mod implicit;
+mod landmarks;
 mod masses;
 mod member;
 mod routines;
@@ -59,6 +60,7 @@ struct Shared {
     ranges: Vec<Range>,
     /// The limits of each parameter, as far as they are constants.
     bounds: Vec<(f64, f64)>,
+    may_be_mixture: bool,
     compiled: routines::Compiled,
 }
 
@@ -78,6 +80,7 @@ impl CustomFamily {
             support: [(definition.form == Form::Mass).then(|| (Expr::from(0.0), true)), None],
             ranges: Vec::new(),
             bounds: Vec::new(),
+            may_be_mixture: false,
             compiled: Default::default(),
         };
         let graph = Graph::default();
@@ -99,6 +102,7 @@ impl CustomFamily {
         let quantile = definition.quantile.as_ref().map(|quantile| checked(quantile, "u")).transpose();
         (shared.definition.formula, shared.definition.quantile) =
             (formula, quantile.map_err(Part::Quantile.blame())?);
+        shared.may_be_mixture = landmarks::may_be_mixture(&shared.definition.formula);
         Ok(Arc::new(CustomFamily(Arc::new(shared))))
     }
 
@@ -108,6 +112,13 @@ impl CustomFamily {
 
     pub(super) fn has_quantile(&self) -> bool {
         self.0.definition.quantile.is_some()
+    }
+
+    /// A point at each mode of a member that may have several. Finding them takes a table, so they are looked for only
+    /// where the formula is built like a mixture.
+    pub(super) fn modes(&self, theta: &[f64]) -> Vec<f64> {
+        let member = self.0.may_be_mixture.then(|| Member::new(self, theta).ok()).flatten();
+        member.map(|member| member.modes()).unwrap_or_default()
     }
 
     pub(super) fn ranges(&self) -> &[Range] {

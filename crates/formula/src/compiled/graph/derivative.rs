@@ -166,7 +166,8 @@ impl<'g> Term<'g> {
             Binary::Min => a.less(b).select(da, db),
             Binary::Max => b.less(a).select(da, db),
             Binary::Atan2 => (da * b - a * db) * (a * a + b * b).recip(),
-            Binary::Less | Binary::LessEqual | Binary::Equal => ZERO,
+            Binary::Less | Binary::LessEqual | Binary::Equal | Binary::Quotient | Binary::Round => ZERO,
+            Binary::Mod => da - db * a.binary(Binary::Quotient, b),
             Binary::LnComplement => -db * a.recip(),
         }
     }

@@ -2,6 +2,8 @@
 
 use numerics::{lane, math, special};
 
+use crate::rounding;
+
 /// Down to here eˣ is a normal number, with all its digits.
 pub(super) const LEAST_EXPONENT: f64 = -700.0;
 
@@ -64,6 +66,10 @@ pub(in crate::compiled) enum Binary {
     Min,
     Max,
     Atan2,
+    /// The interpreter's `%%`, `%/%` and `round(x, digits)`.
+    Mod,
+    Quotient,
+    Round,
     Less,
     LessEqual,
     Equal,
@@ -129,6 +135,7 @@ impl Unary {
             Unary::Softplus => x.max(0.0) + math::ln_1p(math::exp(-x.abs())),
             Unary::Logistic => 1.0 / (1.0 + math::exp(-x)),
             Unary::Frozen => x,
+            Unary::Gamma if x == 0.0 => f64::NAN,
             Unary::Gamma => special::gamma(x),
             Unary::LnGamma => special::ln_gamma(x),
             Unary::Polygamma(order) => special::polygamma(order, x),
@@ -168,6 +175,9 @@ impl Binary {
             Binary::LnComplement => ln_complement(a, b),
             Binary::Pow => math::pow(a, b),
             Binary::Atan2 => math::atan2(a, b),
+            Binary::Mod => rounding::modulo(a, b),
+            Binary::Quotient => rounding::quotient(a, b),
+            Binary::Round => rounding::round(a, b),
         }
     }
 

@@ -114,7 +114,8 @@ impl Range {
             // A negative base gives a number only at whole exponents, and constant ones never come here.
             Binary::Pow => Range::NON_NEGATIVE,
             Binary::LnComplement => other.after(Unary::Neg).signs(),
-            Binary::Atan2 => Range::ALL,
+            Binary::Round => self.signs().hull(Range::closed(0.0, 0.0)),
+            Binary::Atan2 | Binary::Mod | Binary::Quotient => Range::ALL,
         }
     }
 }

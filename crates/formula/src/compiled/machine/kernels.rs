@@ -189,7 +189,7 @@ pub(super) fn binary(op: Binary, out: &mut [f64], a: Operand<'_>, b: Operand<'_>
         ($($name:ident)*) => {
             match op {
                 $(Binary::$name => zip(out, a, b, inlined!(|a, b| Binary::$name.apply(a, b))),)*
-                Binary::Pow | Binary::Atan2 => zip(out, a, b, |a, b| op.fold(a, b)),
+                Binary::Pow | Binary::Atan2 | Binary::Mod | Binary::Quotient | Binary::Round => zip(out, a, b, |a, b| op.fold(a, b)),
             }
         };
     }

@@ -2,17 +2,18 @@
 
 use std::sync::Arc;
 
-use inference::{Cumulants, Failure, Landscape, Model, Nodes, Parameter, Resampler, Role};
+use inference::{Cumulants, Failure, Landscape, Model, Parameter, Resampler, Role};
 use numerics::{Sample, Samples, vector};
 use variates::Univariate;
 
 use super::{
     Shared,
+    cumulants::Expectations,
     inputs::Inputs,
     routines::{KINDS, Kind, REJECTED},
     simulate, starts,
 };
-use crate::compiled::{graph::multi_indices, machine::Machine};
+use crate::compiled::machine::Machine;
 
 pub(super) struct Likelihood {
     pub shared: Arc<Shared>,
@@ -24,7 +25,7 @@ pub(super) struct Likelihood {
     others: [Option<Machine>; KINDS],
     /// Whether the machine of [`Kind::Linearized`] holds the loaded sample.
     is_linearized: bool,
-    nodes: Nodes,
+    expectations: Option<Expectations>,
 }
 
 impl Likelihood {
@@ -36,7 +37,7 @@ impl Likelihood {
             machine: shared.machine(Kind::Likelihood),
             others: Default::default(),
             is_linearized: false,
-            nodes: Nodes::default(),
+            expectations: None,
         }
     }
 
@@ -123,30 +124,47 @@ impl Likelihood {
         theta.len() == parameters.len() && parameters.iter().zip(theta).all(inside)
     }
 
-    /// The rule for expectations over the response. `at` holds the parameters and then a row's covariates.
-    pub fn nodes(&mut self, at: &[f64], typical: Option<&[f64]>) -> Result<&Nodes, Failure> {
-        let machine =
-            self.others[Kind::Density as usize].get_or_insert_with(|| self.shared.machine(Kind::Density));
-        let ends: Vec<f64> = machine.scalars(1, at).collect();
-        if ends.iter().any(|end| end.is_nan()) {
-            return Err(Failure::InvalidParameters);
+    /// The quantiles of a row's distribution at 0.1, 0.5 and 0.9, and then its modes if it has several.
+    pub fn landmarks(&mut self, theta: &[f64], row: usize) -> Result<Vec<f64>, Failure> {
+        let law = self.laws(theta)(row)?;
+        let mut landmarks = [0.1, 0.5, 0.9].map(|p| law.quantile(p)).to_vec();
+        if !landmarks.iter().all(|x| x.is_finite()) {
+            return Err(Failure::NoExpectation);
         }
-        let ln_density = |x: &[f64], out: &mut [f64]| {
-            machine.load_column(x);
-            machine.column(0, at, out);
-        };
-        let typical = typical.unwrap_or(self.inputs.response());
-        if self.shared.source.is_discrete() {
-            self.nodes.discrete(
-                ends[0],
-                ends[1],
-                typical.get(typical.len() / 2).copied().unwrap_or(0.0),
-                ln_density,
-            )?;
-        } else {
-            self.nodes.continuous(ends[0], ends[1], typical, ln_density)?;
+
+        let width = self.shared.source.arity();
+        let arguments = self.arguments(theta);
+        landmarks.extend(self.shared.source.modes(&arguments[row * width..][..width]));
+        Ok(landmarks)
+    }
+
+    /// The distinct entries of the [`Cumulants`], summed over the rows.
+    fn expected_sums(&mut self, theta: &[f64], expectations: &mut Expectations) -> Result<Vec<f64>, Failure> {
+        let covariates = self.shared.covariates.len();
+        let n = self.observations();
+        let (rows, copies) = if covariates == 0 { (1, n as f64) } else { (n, 1.0) };
+        let mut laws = self.laws(theta);
+        let mut totals = Vec::new();
+
+        for row in 0..rows {
+            let at: Vec<f64> =
+                theta.iter().copied().chain((1..=covariates).map(|i| self.inputs.values[i][row])).collect();
+
+            // The sample itself shows where its distribution lies, which is cheaper than the quantiles.
+            let by_sample = (covariates == 0).then(|| expectations.by_nodes(&at, self.inputs.response()));
+            let by_quantiles = || {
+                let law = laws(row).ok()?;
+                expectations.by_nodes(&at, &[0.1, 0.5, 0.9].map(|p| law.quantile(p)))
+            };
+            let sums = match by_sample.flatten().or_else(by_quantiles) {
+                Some(sums) => sums,
+                None => expectations.by_quadrature(&at, &self.landmarks(theta, row)?)?,
+            };
+
+            totals.resize(sums.len(), 0.0);
+            totals.iter_mut().zip(sums).for_each(|(total, sum)| *total += copies * sum);
         }
-        Ok(&self.nodes)
+        Ok(totals)
     }
 }
 
@@ -247,31 +265,12 @@ impl Model for Likelihood {
         if self.shared.censored {
             return Err(Failure::NotAvailable);
         }
-        let (k, n, covariates) = (theta.len(), self.observations(), self.shared.covariates.len());
-        let (rows, copies) = if covariates == 0 { (1, n as f64) } else { (n, 1.0) };
-        let (mut laws, mut sums) = (self.laws(theta), Vec::new());
-        for row in 0..rows {
-            let at: Vec<f64> =
-                theta.iter().copied().chain((1..=covariates).map(|i| self.inputs.values[i][row])).collect();
-            // The sample itself shows where its distribution lies, which is cheaper than the quartiles.
-            if covariates > 0 || self.nodes(&at, None).is_err() {
-                let law = laws(row)?;
-                self.nodes(&at, Some(&[0.1, 0.5, 0.9].map(|p| law.quantile(p))))?;
-            }
-            let machine = &mut self.others[Kind::Cumulants as usize];
-            let machine = machine.get_or_insert_with(|| self.shared.machine(Kind::Cumulants));
-            let columns = [self.nodes.points(), self.nodes.weights()];
-            machine.load(columns[0].len(), |i, column| column.copy_from_slice(columns[i]));
-            for (i, sum) in machine.scalars(0, &at).enumerate() {
-                sums.resize(sums.len().max(i + 1), 0.0);
-                sums[i] += copies * sum;
-            }
-        }
-        if sums.iter().any(|sum| !sum.is_finite()) {
-            return Err(Failure::NoExpectation);
-        }
-        spread(&sums, k, out);
-        Ok(())
+
+        let mut expectations = self.expectations.take().unwrap_or_else(|| Expectations::new(&self.shared));
+        let outcome =
+            self.expected_sums(theta, &mut expectations).map(|sums| expectations.spread(&sums, out));
+        self.expectations = Some(expectations);
+        outcome
     }
 
     fn simulator(&mut self, theta: &[f64], expected_samples: usize) -> Result<Box<dyn Resampler>, Failure> {
@@ -289,29 +288,5 @@ impl Model for Likelihood {
         let quartile_range = |law: &dyn Univariate| law.upper_quantile(0.25) - law.quantile(0.25);
         self.of_each_law(theta, out, |law| law.variance().filter(|v| v.is_finite()).map(f64::sqrt))
             .or_else(|_| self.of_each_law(theta, out, |law| Some(quartile_range(law))))
-    }
-}
-
-/// Fills the symmetric arrays from their distinct entries, in the order of [`Kind::Cumulants`].
-fn spread(distinct: &[f64], k: usize, out: &mut Cumulants) {
-    out.reset(k);
-    let mut distinct = distinct.iter().copied();
-    let mut next = || distinct.next().unwrap_or(0.0);
-    out.first.fill_with(&mut next);
-    let pairs = multi_indices(k, 2);
-    for pair in &pairs {
-        out.second[pair[0] * k + pair[1]] = next();
-        out.second[pair[1] * k + pair[0]] = out.second[pair[0] * k + pair[1]];
-    }
-    for triple in multi_indices(k, 3) {
-        let value = next();
-        for [i, j, m] in [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]] {
-            out.third[(triple[i] * k + triple[j]) * k + triple[m]] = value;
-        }
-    }
-    for (pair, m) in pairs.iter().flat_map(|pair| (0..k).map(move |m| (pair, m))) {
-        let value = next();
-        out.product[(pair[0] * k + pair[1]) * k + m] = value;
-        out.product[(pair[1] * k + pair[0]) * k + m] = value;
     }
 }

@@ -1,6 +1,8 @@
 //! Models written as `response ~ distribution`.
 
 mod coding;
+mod cumulants;
+mod density;
 mod exchange;
 mod identify;
 mod inputs;

@@ -1,7 +1,8 @@
 //! Tails and moments that have no formula, as integrals or sums of the density and of its exact derivatives.
 //!
 //! Each integral runs from the point to an end of the support. A finite stretch is mapped to (0, 1) before the
-//! integrand is differentiated, so an end that moves with the arguments needs no term of its own.
+//! integrand is differentiated, so an end that moves with the arguments needs no term of its own. Where there are
+//! several modes, the integral is cut at each, since a rule's nodes crowd towards its ends.
 
 use std::{f64::consts::FRAC_PI_4, sync::LazyLock};
 
@@ -22,7 +23,7 @@ use crate::compiled::{
     machine::{BLOCK, Block, Machine, Outputs},
 };
 
-/// The routine that gives the slope and the curvature of the log density, and the lower end.
+/// The routine that gives the slope and the curvature of the log density, and the two ends.
 const SHAPE: usize = 4;
 /// The routine that gives ln f and each ∂ᵏf/f at a column of points.
 const DENSITY: usize = 5;
@@ -124,6 +125,11 @@ pub(super) struct Integrals {
     /// The arguments by which each sum is differentiated, and the error that rounding may leave in its ratio to g.
     orders: Vec<Vec<usize>>,
     floors: Vec<f64>,
+    source: Source,
+    /// The latest arguments, and the modes that they give.
+    modes: (Option<Vec<f64>>, Vec<f64>),
+    /// The modes on the side that is being integrated, as ascending values of its variable.
+    cuts: Vec<f64>,
 }
 
 impl Integrals {
@@ -170,14 +176,14 @@ impl Integrals {
             routines.push(Outputs::Rows(outputs));
         }
         let slope = source.ln_density_inside(&graph, x, &arguments).derivative(x);
-        routines.push(Outputs::Scalars(vec![slope, slope.derivative(x), ends[0]]));
+        routines.push(Outputs::Scalars(vec![slope, slope.derivative(x), ends[0], ends[1]]));
         let ln_f = source.ln_density_inside(&graph, v, &arguments);
         let ratios = wanted.iter().map(|orders| derivatives.relative(ln_f, &orders.indices()));
         routines.push(Outputs::Rows([ln_f].into_iter().chain(ratios).collect()));
 
         let machine = Machine::compile(1 + constants.len(), &routines);
         let orders = [Orders::NONE].iter().chain(wanted).map(|orders| orders.indices()).collect();
-        let (sums, sizes, before, panels, floors) = Default::default();
+        let (sums, sizes, before, panels, floors, modes, cuts) = Default::default();
         Integrals {
             machine,
             finite,
@@ -191,6 +197,9 @@ impl Integrals {
             panels,
             orders,
             floors,
+            source: source.clone(),
+            modes,
+            cuts,
         }
     }
 
@@ -250,10 +259,8 @@ impl Integrals {
     }
 
     fn tail_from_safer_side(&mut self, side: Side, operands: &[f64], effort: Effort, out: &mut [f64]) -> f64 {
-        // The side on which the density falls has no peak to be missed, and a short sum is safest of all.
         let (slope, scale, lower) = self.shape(operands);
-        let short = self.discrete && operands[0] - lower < BLOCK as f64;
-        let first = if short || slope > 0.0 { Side::Lower } else { Side::Upper };
+        let first = self.safer_side(side, operands, slope, lower, effort);
 
         if first != side {
             let ln_other = self.integrate(first, operands, scale, out.len(), effort);
@@ -271,6 +278,53 @@ impl Integrals {
             *out = if self.sums[0] == 0.0 { 0.0 } else { factor * sum / self.sums[0] };
         }
         if ln_p > 0.0 { 0.0 } else { ln_p }
+    }
+
+    /// The side whose integral is the less likely to miss something.
+    fn safer_side(&mut self, wanted: Side, operands: &[f64], slope: f64, lower: f64, effort: Effort) -> Side {
+        let x = operands[0];
+        if self.discrete && x - lower < BLOCK as f64 {
+            return Side::Lower;
+        }
+
+        // The side on which the density falls has no peak, if it has only one.
+        let modes = self.modes(&operands[1..], effort);
+        let side = match [modes.iter().any(|&mode| mode <= x), modes.iter().any(|&mode| mode > x)] {
+            [true, true] => wanted,
+            [false, true] => Side::Lower,
+            [false, false] if slope > 0.0 => Side::Lower,
+            _ => Side::Upper,
+        };
+
+        let is_blunt = self.has_blunt_pole(side, operands) && !self.has_blunt_pole(side.other(), operands);
+        if is_blunt { side.other() } else { side }
+    }
+
+    /// Whether the side ends at a pole other than 0, which has visible mass within the last rounding of the end.
+    fn has_blunt_pole(&mut self, side: Side, operands: &[f64]) -> bool {
+        if !self.finite[side as usize] || self.end(side, operands) == 0.0 {
+            return false;
+        }
+
+        let mut ln_g = [1e-10, 1e-5];
+        self.machine.transform(2 * side as usize, operands, &mut ln_g);
+        ln_g[0] > ln_g[1] + 1.0
+    }
+
+    fn end(&mut self, side: Side, operands: &[f64]) -> f64 {
+        self.machine.scalars(SHAPE, operands).nth(2 + side as usize).unwrap_or(f64::NAN)
+    }
+
+    /// Finding them takes a table, so a search does without where [`misses_mass`](Self::misses_mass) guards it.
+    fn modes(&mut self, arguments: &[f64], effort: Effort) -> &[f64] {
+        if effort != Effort::Patient && !self.discrete {
+            return &[];
+        }
+
+        if self.modes.0.as_deref() != Some(arguments) {
+            self.modes = (Some(arguments.to_vec()), self.source.modes(arguments));
+        }
+        &self.modes.1
     }
 
     /// Writes each derivative of E(X − x)ᵖ.
@@ -306,6 +360,7 @@ impl Integrals {
             sums.resize(1 + derivatives, 0.0);
         }
         self.shift = f64::MIN;
+        self.cuts.clear();
         2 * side as usize + usize::from(derivatives > 0)
     }
 
@@ -324,6 +379,7 @@ impl Integrals {
         effort: Effort,
     ) -> f64 {
         let routine = self.begin(side, derivatives);
+        self.find_cuts(side, operands, effort);
         if self.discrete {
             self.sum(routine, operands);
             return self.shift + ln(self.sums[0]);
@@ -346,13 +402,29 @@ impl Integrals {
         }
     }
 
+    fn find_cuts(&mut self, side: Side, operands: &[f64], effort: Effort) {
+        if self.modes(&operands[1..], effort).is_empty() {
+            return;
+        }
+
+        let x = operands[0];
+        let length = (self.end(side, operands) - x).abs();
+        let distances = self.modes.1.iter().map(|mode| (x - mode) * side.direction());
+        let ahead = distances.filter(|&distance| 0.0 < distance && distance < length);
+        let is_finite = self.finite[side as usize];
+        self.cuts.extend(ahead.map(|distance| if is_finite { 1.0 - distance / length } else { distance }));
+        self.cuts.sort_by(f64::total_cmp);
+    }
+
     fn sum(&mut self, routine: usize, operands: &[f64]) {
         const RUN: usize = 64;
         for start in (0..TERMS).step_by(RUN) {
             let before = self.shift + ln(self.sums[0]);
             self.machine.load(RUN, |_, v| v.iter_mut().zip(start..).for_each(|(v, index)| *v = index as f64));
-            self.add(routine, operands, &[0.0; RUN]);
-            if self.shift + ln(self.sums[0]) == before {
+            self.add(routine, operands, &[0.0; RUN], 0.0);
+            if self.shift + ln(self.sums[0]) == before
+                && self.cuts.last().is_none_or(|&cut| cut < start as f64)
+            {
                 return;
             }
         }
@@ -376,11 +448,19 @@ impl Integrals {
 
         let mut ln_integral = None;
         let mut step = 0.25;
-        for (nodes, ln_weights) in &RULES[usize::from(finite)] {
+        for level in 0..RULES[0].len() {
             self.before.copy_from_slice(&self.sums);
-            self.machine
-                .load(nodes.len(), |_, v| v.iter_mut().zip(nodes).for_each(|(v, node)| *v = scale * node));
-            self.add(routine, operands, ln_weights);
+            for piece in 0..=self.cuts.len() {
+                let from = if piece == 0 { 0.0 } else { self.cuts[piece - 1] };
+                let to = self.cuts.get(piece).copied().or(finite.then_some(1.0));
+                let length = to.map_or(scale, |to| to - from);
+
+                let (nodes, ln_weights) = &RULES[usize::from(to.is_some())][level];
+                self.machine.load(nodes.len(), |_, v| {
+                    v.iter_mut().zip(nodes).for_each(|(v, node)| *v = from + length * node);
+                });
+                self.add(routine, operands, ln_weights, ln(length / scale));
+            }
 
             let noise = 256.0 * f64::EPSILON * (self.shift.abs() + if step < 0.01 { cancelled } else { 0.0 });
             let is_moving = |k: usize| {
@@ -457,7 +537,7 @@ impl Integrals {
     }
 
     /// Adds the loaded nodes to the sums. One where the integrand overflows is too far out to matter.
-    fn add(&mut self, routine: usize, operands: &[f64], ln_weights: &[f64]) {
+    fn add(&mut self, routine: usize, operands: &[f64], ln_weights: &[f64], ln_factor: f64) {
         let Integrals { machine, sums, sizes, before, shift, .. } = self;
         machine.rows(routine, operands, &mut |block| {
             let mut weights = [0.0; BLOCK];
@@ -465,7 +545,7 @@ impl Integrals {
             for ((weight, ln_g), ln_weight) in
                 weights.iter_mut().zip(block.output(0)).zip(&ln_weights[block.start..])
             {
-                *weight = if ln_g.is_finite() { ln_g + ln_weight } else { f64::NEG_INFINITY };
+                *weight = if ln_g.is_finite() { ln_g + ln_weight + ln_factor } else { f64::NEG_INFINITY };
             }
             let highest = weights.iter().fold(*shift, |highest, &weight| highest.max(weight));
             let factor = exp(*shift - highest);
@@ -495,7 +575,7 @@ impl Integrals {
     }
 
     fn add_adaptively(&mut self, routine: usize, operands: &[f64], from: f64, to: f64) {
-        let Integrals { machine, sums, before, shift, .. } = self;
+        let Integrals { machine, sums, before, shift, cuts, .. } = self;
         let integrand = |v: f64, out: &mut [f64]| {
             machine.load_column(&[v]);
             machine.rows(routine, operands, &mut |block| {
@@ -506,8 +586,11 @@ impl Integrals {
                 }
             });
         };
-        let found =
-            Quadrature::new().tolerance(1e-9).budget(5_000).integrate_vector(integrand, from, to, before);
+        let rule = cuts.iter().copied().fold(Quadrature::new(), Quadrature::split_at);
+        let found = rule
+            .tolerance(1e-9)
+            .budget(5_000 + 1_000 * cuts.len())
+            .integrate_vector(integrand, from, to, before);
         sums.iter_mut()
             .zip(before)
             .for_each(|(sum, rest)| *sum += if found.is_ok() { *rest } else { f64::NAN });

@@ -2,8 +2,10 @@
 
 mod evaluator;
 mod integrals;
+mod limits;
 mod neighbours;
 mod panels;
+mod powers;
 mod query;
 mod standard;
 mod table;
@@ -12,6 +14,8 @@ mod tails;
 use std::sync::Arc;
 
 pub(super) use evaluator::{Evaluator, Request};
+use numerics::Real;
+pub(super) use powers::Powers;
 pub(super) use query::{Orders, Part, Query, Side};
 pub(super) use standard::Standard;
 use variates::{Discrete, Family, Mixture, Truncated, Univariate};
@@ -106,6 +110,20 @@ impl Source {
         }
     }
 
+    /// A point at each mode of a distribution that may have several, or else none.
+    pub fn modes(&self, arguments: &[f64]) -> Vec<f64> {
+        match self {
+            Source::Family(_) | Source::Discrete(_) => Vec::new(),
+            Source::User(family) => family.modes(arguments),
+            Source::Truncated(source) => source.modes(truncation(arguments).0),
+            Source::Mixture(sources) => components(sources, arguments)
+                .flat_map(|(_, source, own)| {
+                    source.modes(own).into_iter().chain(source.law(own).map(|law| law.quantile(0.5)))
+                })
+                .collect(),
+        }
+    }
+
     /// Tests, each 1 or 0, that all hold where the arguments are allowed.
     pub fn requirements<'g>(&self, graph: &'g Graph, arguments: &[Term<'g>]) -> Vec<Term<'g>> {
         let is_share = |weight: Term<'g>| weight.lies_in(Range::NON_NEGATIVE);
@@ -136,7 +154,12 @@ impl Source {
 
     /// `value` where the arguments are allowed, else NaN.
     pub fn if_allowed<'g>(&self, graph: &'g Graph, arguments: &[Term<'g>], value: Term<'g>) -> Term<'g> {
-        self.requirements(graph, arguments).into_iter().product::<Term>().select(value, UNDEFINED)
+        let mut tests = self.requirements(graph, arguments);
+        if let Source::Truncated(source) = self {
+            let (own, lower, upper) = truncation(arguments);
+            tests.push(IMPOSSIBLE.less(source.ln_between(graph, source.before(lower), upper, own)));
+        }
+        tests.into_iter().product::<Term>().select(value, UNDEFINED)
     }
 
     /// The lower and the upper end of the support.
@@ -260,11 +283,24 @@ fn family_ln_density<'g>(family: Family, x: Term<'g>, arguments: &[Term<'g>]) ->
     if let Some(certain) = law.filter(|law| law.variance() == Some(0.0)).and_then(|law| law.mean()) {
         return x.equals(certain.into()).select(ZERO, IMPOSSIBLE);
     }
+
+    let may_be = |argument: Term<'g>, end| argument.range().covers(Range::closed(end, end));
     match (family, arguments) {
         (Family::Bernoulli, &[prob]) => match prob.operand_of(Unary::Logistic) {
             Some(log_odds) => -((ONE - x * 2.0) * log_odds).unary(Unary::Softplus),
             None => x.select(prob.ln(), (ONE - prob).ln()),
         },
+        // Where a mean or a probability is at an end of its range, 0 ln 0 is 0.
+        (Family::Poisson, &[mean]) if may_be(mean, 0.0) => x.gate(mean.ln()) - mean - (x + 1.0).ln_gamma(),
+        (Family::Binomial, &[size, prob]) if may_be(prob, 0.0) || may_be(prob, 1.0) => {
+            let ways = (size + 1.0).ln_gamma() - (x + 1.0).ln_gamma() - (size - x + 1.0).ln_gamma();
+            ways + x.gate(prob.ln()) + (size - x).gate((-prob).ln_1p())
+        }
+        (Family::Geometric, &[prob]) if may_be(prob, 1.0) => prob.ln() + x.gate((-prob).ln_1p()),
+        (Family::NegativeBinomial, &[size, prob]) if may_be(prob, 1.0) => {
+            let ways = (x + size).ln_gamma() - size.ln_gamma() - (x + 1.0).ln_gamma();
+            ways + size * prob.ln() + x.gate((-prob).ln_1p())
+        }
         (Family::Logistic, &[location, scale]) => {
             let z = (x - location) / scale;
             z - z.unary(Unary::Softplus) * 2.0 - scale.ln()

@@ -4,10 +4,10 @@ use std::f64::consts::{LN_2, LN_10, SQRT_2};
 
 use numerics::Real;
 
-use super::{Translator, not_differentiable, truth, zip};
+use super::{Translator, not_differentiable, truth, undefined::unless_undefined, zip};
 use crate::{
     Call, Error, Expr, Result,
-    compiled::graph::{Binary, ONE, Term, Unary, ZERO},
+    compiled::graph::{Binary, ONE, Op, Term, Unary, ZERO, reachable},
     functions,
 };
 
@@ -17,7 +17,7 @@ type Entry = (&'static str, &'static [&'static str], usize, for<'g> fn(&[Term<'g
 const X: &[&str] = &["x"];
 
 const ROW_WISE: &[Entry] = &[
-    ("abs", X, 1, |a| a[0].abs()),
+    ("abs", X, 1, abs),
     ("sign", X, 1, |a| a[0].unary(Unary::Sign)),
     ("sqrt", X, 1, |a| a[0].sqrt()),
     ("cbrt", X, 1, |a| a[0].unary(Unary::Sign) * a[0].abs().pow((1.0 / 3.0).into())),
@@ -58,12 +58,12 @@ const ROW_WISE: &[Entry] = &[
     ("lbeta", &["a", "b"], 2, ln_beta),
     ("factorial", X, 1, |a| (a[0] + 1.0).unary(Unary::Gamma)),
     ("lfactorial", X, 1, |a| (a[0] + 1.0).ln_gamma()),
-    ("choose", &["n", "k"], 2, |a| ln_choose(a).exp()),
-    ("lchoose", &["n", "k"], 2, ln_choose),
+    ("choose", &["n", "k"], 2, choose),
+    ("lchoose", &["n", "k"], 2, |a| signed_ln_choose(a).1),
     ("erf", X, 1, |a| a[0].unary(Unary::Erf)),
     ("erfc", X, 1, |a| (a[0] * -SQRT_2).ln_normal_cdf().exp() * 2.0),
-    ("ifelse", &["test", "yes", "no"], 3, |a| a[0].select(a[1], a[2])),
-    ("xor", &["x", "y"], 2, |a| ONE - truth(a[0]).equals(truth(a[1]))),
+    ("ifelse", &["test", "yes", "no"], 3, |a| unless_undefined(&a[..1], a[0].select(a[1], a[2]))),
+    ("xor", &["x", "y"], 2, |a| unless_undefined(a, ONE - truth(a[0]).equals(truth(a[1])))),
     ("is_finite", X, 1, |a| a[0].abs().less(f64::INFINITY.into())),
 ];
 
@@ -72,13 +72,19 @@ pub(in crate::compiled) fn is_row_wise(name: &str) -> bool {
     ROW_WISE.iter().any(|entry| entry.0 == name) || matches!(name, "pmin" | "pmax")
 }
 
+fn abs<'g>(a: &[Term<'g>]) -> Term<'g> {
+    // The ranges take a power for positive, which it is not where a negative base meets an odd exponent.
+    let is_signed =
+        |node: &Term| matches!(node.op(), Op::Binary(Binary::Pow, _, power) if power.number().is_none());
+    if reachable(a, |_| true).iter().any(is_signed) { a[0].unary(Unary::Abs) } else { a[0].abs() }
+}
+
 fn logit<'g>(a: &[Term<'g>]) -> Term<'g> {
     a[0].ln() - (ONE - a[0]).ln()
 }
 
 fn round<'g>(a: &[Term<'g>]) -> Term<'g> {
-    let scale = Term::from(10.0).pow(a.get(1).copied().unwrap_or(ZERO));
-    (a[0] * scale).unary(Unary::Round) / scale
+    a.get(1).map_or(a[0].unary(Unary::Round), |&digits| a[0].binary(Binary::Round, digits))
 }
 
 fn polygamma<'g>(a: &[Term<'g>]) -> Term<'g> {
@@ -88,11 +94,34 @@ fn polygamma<'g>(a: &[Term<'g>]) -> Term<'g> {
 }
 
 fn ln_beta<'g>(a: &[Term<'g>]) -> Term<'g> {
-    a[0].ln_gamma() + a[1].ln_gamma() - (a[0] + a[1]).ln_gamma()
+    let is_defined = a[0].beyond(ZERO, false) * a[1].beyond(ZERO, false);
+    is_defined.select(a[0].ln_gamma() + a[1].ln_gamma() - (a[0] + a[1]).ln_gamma(), f64::NAN.into())
 }
 
-fn ln_choose<'g>(a: &[Term<'g>]) -> Term<'g> {
-    (a[0] + 1.0).ln_gamma() - (a[1] + 1.0).ln_gamma() - (a[0] - a[1] + 1.0).ln_gamma()
+fn choose<'g>(a: &[Term<'g>]) -> Term<'g> {
+    // For a small k it is a polynomial, which has a slope even where it is 0.
+    if let Some(k) = a[1].number().filter(|k| k.fract() == 0.0 && (1.0..=8.0).contains(k)) {
+        let factors = (0..k as u32).map(|j| a[0] - f64::from(j));
+        return factors.product::<Term>() / (1..=k as u32).map(f64::from).product::<f64>();
+    }
+
+    let (sign, ln_size) = signed_ln_choose(a);
+    sign * ln_size.exp()
+}
+
+/// The sign of Γ(n + 1) / (Γ(k + 1) Γ(n − k + 1)), and the logarithm of its size.
+fn signed_ln_choose<'g>(a: &[Term<'g>]) -> (Term<'g>, Term<'g>) {
+    let (n, k) = (a[0], a[1]);
+    let parity = |whole: Term<'g>| (whole * 0.5).is_whole().select(ONE, -ONE);
+    let sign_of_gamma = |z: Term<'g>| z.beyond(ZERO, true).select(ONE, parity(z.unary(Unary::Floor)));
+
+    // From n = −1 down Γ(n + 1) has poles, but for a whole k, C(n, k) is (−1)ᵏ C(k − n − 1, k).
+    let is_reflected = (ONE - (n + 1.0).beyond(ZERO, false)) * k.is_whole();
+    let n = is_reflected.select(k.abs() - n - 1.0, n);
+    let [above, left, right] = [n + 1.0, k + 1.0, n - k + 1.0];
+
+    let sign: Term = [above, left, right].map(sign_of_gamma).into_iter().product();
+    (is_reflected.select(parity(k), ONE) * sign, above.ln_gamma() - left.ln_gamma() - right.ln_gamma())
 }
 
 /// Joins halves, so that the depth of the graph is only the logarithm of the length.

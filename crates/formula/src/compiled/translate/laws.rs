@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use super::{Translator, zip};
+use super::{Translator, undefined::unless_undefined, zip};
 use crate::{
     Call, CustomFamily, Distribution, Error, Expr, Result,
     compiled::{
@@ -160,8 +160,8 @@ impl<'g> Translator<'_, 'g> {
             let is_at_count = parameters.last() == Some(&"x") && has_counts(&source);
             let x = if is_at_count { as_count(x) } else { x };
             let value = match name {
-                "pdf" => source.ln_density(graph, x, arguments).exp(),
-                "logpdf" => source.ln_density(graph, x, arguments),
+                "pdf" => source.ln_density_or_limit(graph, x, arguments).exp(),
+                "logpdf" => source.ln_density_or_limit(graph, x, arguments),
                 "cdf" => source.ln_tail(graph, Side::Lower, x, arguments).exp(),
                 "survival" => source.ln_tail(graph, Side::Upper, x, arguments).exp(),
                 "quantile" | "median" => source.quantile(graph, Side::Lower, x, arguments),
@@ -170,7 +170,7 @@ impl<'g> Translator<'_, 'g> {
                 "var" => source.mean_and_variance(graph, arguments)[1],
                 _ => source.mean_and_variance(graph, arguments)[1].pow(0.5.into()),
             };
-            source.if_allowed(graph, arguments, value)
+            unless_undefined(&[x], source.if_allowed(graph, arguments, value))
         };
         zip(&lists, expr, term).map(Some)
     }

@@ -2,10 +2,12 @@
 
 mod functions;
 mod laws;
+mod undefined;
 
 pub(super) use functions::is_row_wise;
 
-use super::graph::{Binary, Graph, ONE, Term, Unary, ZERO};
+use self::undefined::unless_undefined;
+use super::graph::{Binary, Graph, ONE, Term, ZERO};
 use crate::{BinaryOp, Binding, Comparison, Error, Expr, ExprKind, Result, Scope, UnaryOp};
 
 /// Each number of a list becomes terms of its own, so lists must be short.
@@ -42,7 +44,9 @@ impl<'g> Translator<'_, 'g> {
             }
             ExprKind::List(items) => self.all(items)?.concat(),
             ExprKind::Unary(UnaryOp::Neg, a) => self.terms(a)?.into_iter().map(|a| -a).collect(),
-            ExprKind::Unary(UnaryOp::Not, a) => self.terms(a)?.into_iter().map(|a| a.equals(ZERO)).collect(),
+            ExprKind::Unary(UnaryOp::Not, a) => {
+                self.terms(a)?.into_iter().map(|a| unless_undefined(&[a], a.equals(ZERO))).collect()
+            }
             ExprKind::Binary(op, a, b) => {
                 let apply =
                     operator(*op).ok_or_else(|| not_differentiable(expr, &format!("`{}`", op.symbol())))?;
@@ -53,7 +57,8 @@ impl<'g> Translator<'_, 'g> {
                     .iter()
                     .zip(chain.windows(2))
                     .map(|((link, _), pair)| compare(*link, pair[0], pair[1]))
-                    .product()
+                    .reduce(Term::and)
+                    .unwrap_or(ONE)
             })?,
             ExprKind::Call(call) => self.call(call, expr)?,
             _ => return Err(not_differentiable(expr, "an index")),
@@ -116,6 +121,24 @@ fn truth(term: Term<'_>) -> Term<'_> {
     ONE - term.equals(ZERO)
 }
 
+impl<'g> Term<'g> {
+    /// One false operand decides, even if the other is undefined.
+    fn and(self, other: Term<'g>) -> Term<'g> {
+        let holds = truth(self) * truth(other);
+        let undecided = unless_undefined(&[self, other], ONE);
+        if undecided.is(1.0) { holds } else { holds.select(undecided, ZERO) }
+    }
+
+    /// One true operand decides, even if the other is undefined.
+    fn or(self, other: Term<'g>) -> Term<'g> {
+        let undecided = unless_undefined(&[self, other], ZERO);
+        if undecided.is(0.0) {
+            return truth(self).binary(Binary::Max, truth(other));
+        }
+        (ZERO.less(self.abs()) + ZERO.less(other.abs())).select(ONE, undecided)
+    }
+}
+
 fn operator<'g>(op: BinaryOp) -> Option<fn(Term<'g>, Term<'g>) -> Term<'g>> {
     Some(match op {
         BinaryOp::Add => |a, b| a + b,
@@ -123,21 +146,22 @@ fn operator<'g>(op: BinaryOp) -> Option<fn(Term<'g>, Term<'g>) -> Term<'g>> {
         BinaryOp::Mul => |a, b| a * b,
         BinaryOp::Div => |a, b| a / b,
         BinaryOp::Pow => Term::pow,
-        BinaryOp::Mod => |a, b| a - b * (a / b).unary(Unary::Floor),
-        BinaryOp::IntDiv => |a, b| (a / b).unary(Unary::Floor),
-        BinaryOp::And => |a, b| truth(a) * truth(b),
-        BinaryOp::Or => |a, b| truth(a).binary(Binary::Max, truth(b)),
+        BinaryOp::Mod => |a, b| a.binary(Binary::Mod, b),
+        BinaryOp::IntDiv => |a, b| a.binary(Binary::Quotient, b),
+        BinaryOp::And => Term::and,
+        BinaryOp::Or => Term::or,
         BinaryOp::Range => return None,
     })
 }
 
 fn compare<'g>(link: Comparison, a: Term<'g>, b: Term<'g>) -> Term<'g> {
-    match link {
+    let holds = match link {
         Comparison::Less => a.less(b),
         Comparison::LessEqual => a.at_most(b),
         Comparison::Greater => b.less(a),
         Comparison::GreaterEqual => b.at_most(a),
         Comparison::Equal => a.equals(b),
         Comparison::NotEqual => ONE - a.equals(b),
-    }
+    };
+    unless_undefined(&[a, b], holds)
 }

@@ -1,6 +1,8 @@
 //! Functions, users' families and models.
 
 mod built_in;
+mod both_machines;
+mod expectations;
 mod families;
 mod functions;
 mod labels;

@@ -203,6 +203,36 @@ impl NumericalInversion {
         self.u_error
     }
 
+    /// A point near each of the density's local maxima that has some mass around it, from left to right.
+    pub fn modes(&self) -> Vec<f64> {
+        let cells = self.segments.iter().filter_map(|(segment, ..)| match segment {
+            Segment::Cell(cell) => Some(cell),
+            Segment::End(_) => None,
+        });
+
+        // A maximum counts once the density has halved after it, so rounding on a plateau makes none.
+        let mut modes = Vec::new();
+        let mut valley = 0.0;
+        let mut peak: Option<(f64, f64)> = None;
+        for cell in cells {
+            let density = cell.mass / (cell.far - cell.near).abs();
+            let here = (cell.near.midpoint(cell.far), density);
+            match peak {
+                Some((x, highest)) if density < 0.5 * highest => {
+                    modes.push(x);
+                    (valley, peak) = (density, None);
+                }
+                Some((_, highest)) if density > highest => peak = Some(here),
+                None if density > 2.0 * valley && cell.mass > 1e-14 * self.mass => peak = Some(here),
+                None => valley = density.min(valley),
+                Some(_) => {}
+            }
+        }
+
+        modes.extend(peak.map(|(x, _)| x));
+        modes
+    }
+
     /// The probability of a value of at most `x`.
     pub fn cdf(&self, x: f64) -> f64 {
         self.split(x).0
