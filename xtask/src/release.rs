@@ -54,7 +54,8 @@ fn keep_interfaces() -> io::Result<()> {
     // Without the type, a higher version of a crate below 1.0 would be allowed to break anything.
     let mut command = cargo(&["semver-checks", "--release-type", "minor", "--baseline-rev", LAST_RELEASE]);
     command.args(NUMERICAL_CRATES.into_iter().flat_map(|name| ["--package", name]));
-    run(command.current_dir(root()))?;
+    // One folder for all twenty builds, which would else each compile the same dependencies.
+    run(command.env("CARGO_TARGET_DIR", root().join("target")).current_dir(root()))?;
 
     println!("ok: the numerical crates keep the interfaces of {LAST_RELEASE}");
     Ok(())

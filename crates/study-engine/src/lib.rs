@@ -36,7 +36,7 @@ mod trial;
 
 pub use self::{
     analysis::{Notice, Record},
-    evaluate::evaluate,
+    evaluate::{cautions_on, evaluate},
     input::{Problem, Problems, Source, nearest},
     jobs::simulation::{Key, MemoryStore, Replay, Share, Simulation, Store},
     progress::Progress,

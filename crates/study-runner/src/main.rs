@@ -4,6 +4,7 @@
 
 mod cli;
 mod commands;
+mod earlier;
 mod error;
 mod files;
 mod folder;

@@ -22,15 +22,30 @@ CASES = [
     for values in (["0", "1", "-0.3"], ["1000", "20", "-0.25"], ["0", "1", "0.2"])
 ]
 CASES += [
-    ("Weibull3", sp.log(c / b) + (c - 1) * sp.log((x - a) / b) - ((x - a) / b) ** c, values, a + b * sp.exp(t / c))
+    (
+        "Weibull3",
+        sp.log(c / b) + (c - 1) * sp.log((x - a) / b) - ((x - a) / b) ** c,
+        values,
+        a + b * sp.exp(t / c),
+    )
     for values in (["0", "2", "3.5"], ["5", "2", "6"])
 ]
 CASES += [
-    ("Gamma3", (c - 1) * sp.log((x - a) / b) - (x - a) / b - sp.loggamma(c) - sp.log(b), values, a + b * sp.exp(t / 3))
+    (
+        "Gamma3",
+        (c - 1) * sp.log((x - a) / b) - (x - a) / b - sp.loggamma(c) - sp.log(b),
+        values,
+        a + b * sp.exp(t / 3),
+    )
     for values in (["1", "2", "3.3"], ["1", "2", "8"])
 ]
 CASES += [
-    ("Burr", sp.log(a * c / b) + (a - 1) * sp.log(x / b) - (c + 1) * sp.log(1 + (x / b) ** a), values, b * sp.exp(t))
+    (
+        "Burr",
+        sp.log(a * c / b) + (a - 1) * sp.log(x / b) - (c + 1) * sp.log(1 + (x / b) ** a),
+        values,
+        b * sp.exp(t),
+    )
     for values in (["2", "3", "0.4"],)
 ]
 

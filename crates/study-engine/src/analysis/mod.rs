@@ -9,6 +9,7 @@ mod cost;
 mod describe;
 mod estimands;
 mod group;
+mod hypothesis;
 mod keys;
 mod likelihood;
 mod method;
@@ -36,8 +37,9 @@ pub(crate) use self::{
     cost::{Demand, vectors_in},
     describe::describe,
     estimands::Estimands,
+    hypothesis::hypotheses,
     method::{EstimatorKind, Method},
-    pilot::Draws,
+    pilot::{Draws, UNGUIDED},
 };
 use self::{
     group::Group,

@@ -27,9 +27,13 @@ fn model_test(expr: &Expr) -> Option<TestOfModel> {
     MODEL_TESTS.iter().find(|(known, _)| known == name).map(|&(_, test)| test)
 }
 
+pub(super) fn is_model_test(expr: &Expr) -> bool {
+    model_test(expr).is_some()
+}
+
 pub(crate) fn tests_a_model(formula: &Formula) -> bool {
     let mut found = false;
-    formula.expr.visit(&mut |part| found |= model_test(part).is_some());
+    formula.expr.visit(&mut |part| found |= is_model_test(part));
     found
 }
 

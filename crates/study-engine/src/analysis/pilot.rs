@@ -11,7 +11,7 @@ use super::{Analysis, recipe::Search};
 /// The number of samples in a pilot.
 const PILOT: usize = 32;
 /// So many replications go without a guide, so that a short run does not pay for a pilot.
-const UNGUIDED: u64 = 100;
+pub(crate) const UNGUIDED: u64 = 100;
 /// With more rows, a pilot would hold up a cancelled run for long.
 const MOST_ROWS: usize = 20_000;
 

@@ -1,6 +1,6 @@
 //! A table of results, stored by column.
 
-use std::{fmt, sync::Arc};
+use std::{fmt, ops::Range, sync::Arc};
 
 /// One cell of a table.
 #[derive(Clone, Debug, PartialEq)]
@@ -169,6 +169,18 @@ impl Frame {
     /// The column called `name`.
     pub fn column(&self, name: &str) -> Option<&Column> {
         self.columns.iter().find(|column| column.name == name)
+    }
+
+    /// Of the `rows` of one method in one cell, the first that knows most of its test. A replication whose
+    /// interval failed for one estimand has no p-value there, but has one for the others.
+    pub fn row_of_test(&self, rows: Range<usize>) -> usize {
+        let knowledge = |&row: &usize| {
+            (
+                self.get(row, "replications").number().map(|count| count as u64),
+                self.get(row, "p_value") != Datum::Empty,
+            )
+        };
+        rows.clone().rev().max_by_key(knowledge).unwrap_or(rows.start)
     }
 
     /// The cell of column `name` in `row`; empty if there is none.

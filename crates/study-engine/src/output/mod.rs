@@ -62,6 +62,8 @@ pub struct Outcome {
     pub summary: Frame,
     /// For real data, the models from the least AIC up, in a table for each set that can be compared.
     pub rankings: Vec<Ranking>,
+    /// Each method whose test is the same in all its rows, with the heading under which that is shown once.
+    pub hypotheses: Vec<(String, String)>,
     /// Reasons not to trust a figure, each a sentence that names the cell and the method.
     pub warnings: Vec<String>,
     /// Other facts about the run, such as the rows left out for missing values.
@@ -85,6 +87,7 @@ impl Outcome {
             measures: Vec::new(),
             summary,
             rankings: Vec::new(),
+            hypotheses: Vec::new(),
             warnings: Vec::new(),
             notes: Vec::new(),
             methods: String::new(),

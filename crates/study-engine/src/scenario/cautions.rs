@@ -42,6 +42,7 @@ impl Scenario {
             let name = self.generator.name();
             cautions.push(format!("The generator `{name}` is for teaching; do not publish its results."));
         }
+        cautions.extend(self.inexact_constants());
         cautions
     }
 }

@@ -6,6 +6,7 @@ mod design;
 mod distributions;
 mod model;
 pub mod preview;
+mod remainders;
 
 use formula::Scope;
 use prng::{Generator, Streams};
@@ -16,6 +17,7 @@ pub(crate) use self::{
     dataset::{Dataset, Request},
     design::{Cell, FactorLevels},
     model::ModelSpec,
+    remainders::inexact_remainders,
 };
 pub use self::{
     dataset::{Files, NoFiles},

@@ -69,3 +69,21 @@ fn a_failure_that_the_smoothing_causes_says_so() {
         &["smoothed bootstrap's noise"],
     );
 }
+
+#[test]
+fn a_remainder_of_a_number_that_has_lost_its_digits_is_warned_of() {
+    for (template, dividend) in [
+        ("design.t='(2^POWER + 1) %% 7'", "2^54 + 1"),
+        ("data.z='floor(2^POWER * Uniform(0.6, 0.9)) %% 7'", "floor("),
+        ("methods.m={ estimate = 'mean((2^POWER * (1 + (x > 0))) %% 7)' }", "x > 0"),
+    ] {
+        let warnings = |power| run_with(SCENARIO, &[&template.replace("POWER", power)], &NoFiles).warnings;
+        assert_mentions(&warnings("54").concat(), &["reaches 2^53", dividend]);
+        assert_eq!(warnings("51"), [""; 0]);
+    }
+
+    let by_file = "data = 'ids.csv'\nmethods.m.estimate = 'mean(id %% 2)'";
+    assert_mentions(&run_with(by_file, &[], &Csv("id\n1\n1e17\n")).warnings.concat(), &["`id` reaches 2^53"]);
+    assert_eq!(study_engine::cautions_on("(1103515245 * 2^31 + 12345) %% 2^31").len(), 1);
+    assert_eq!(study_engine::cautions_on("(2^53 - 1) %% 2"), [""; 0]);
+}

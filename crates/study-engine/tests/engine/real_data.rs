@@ -194,3 +194,31 @@ fn counts_that_arithmetic_left_nearly_whole_are_counts() {
         assert_close(number(&run_with(&text, &[], &data), "", "estimate"), 0.43, 1e-9);
     }
 }
+
+#[test]
+fn a_rival_that_the_data_refuse_is_one_failed_row() {
+    let data = Csv("x\n0\n0.4\n1.1\n2.5\n0.7\n3.2\n");
+    let text = |methods: &str| {
+        let typo = "parameters = ['r > 0'], support = 'x >= 0', density = 'exp(-r * x) * r^2'";
+        format!("data = 'data.csv'\ndistributions.Typo = {{ {typo} }}\n[methods]\n{methods}")
+    };
+
+    for (model, status, reason) in [
+        ("LogNormal(r, s)", "outside-support", "outside the support"),
+        ("Normal(r + m, s)", "not-identified", "cannot identify"),
+        ("Typo(r)", "invalid-parameters", "must integrate to 1"),
+    ] {
+        let rival = format!("rival = {{ estimator = 'mle', model = 'x ~ {model}' }}\n");
+        let both = text(&format!("{rival}fine = {{ estimator = 'mle', model = 'x ~ Exponential(r)' }}"));
+        let outcome = run_with(&both, &[], &data);
+        assert_close(number(&outcome, "method=fine", "estimate"), 6.0 / 7.9, 1e-9);
+        assert_eq!(cell(&outcome, "method=rival estimand=r", "status").to_string(), status);
+        assert_eq!(cell(&outcome, "method=rival estimand=r", "aic").number(), None);
+        assert_mentions(&outcome.warnings.concat(), &["`rival` has no result", reason]);
+
+        // With no other model there is nothing to compare, and it is a mistake.
+        let alone = crate::load_with(&text(&format!("{rival}mean.estimate = 'mean(x)'")), &[], &data);
+        let problems = alone.and_then(|study| study.run(&Default::default())).unwrap_err();
+        assert_mentions(&problems.to_string(), &[reason]);
+    }
+}

@@ -4,7 +4,7 @@ use std::{fmt::Write, ops::Range};
 
 use study_engine::output::{ACCENTS, Label, Piece, SYMBOLS};
 
-use super::{ERRORS_NOTE, Entry, PARTIAL_NOTE, Table, Tables, printable};
+use super::{ERRORS_NOTE, Entry, PARTIAL_NOTE, Table, Tables, footnotes, printable};
 
 /// Makes the file a document of its own unless it is read inside one, where `\@nodocument` is `\relax`.
 const OPENING: &str = r"% Compile this file as it is, or \input it in a paper that loads booktabs.
@@ -27,6 +27,9 @@ const OPENING: &str = r"% Compile this file as it is, or \input it in a paper th
 /// What fits on a page, in small type: rows, and characters in a row.
 const PAGE_ROWS: usize = 42;
 const PAGE_CHARACTERS: usize = 100;
+
+/// Each table has the warnings under it, so that they go wherever it is pasted, unless they are longer than this.
+const FOOTNOTE_CHARACTERS: usize = 1200;
 
 /// LaTeX holds back only so many floats.
 const FLOATS_AT_ONCE: usize = 12;
@@ -70,6 +73,20 @@ fn escape(text: &str) -> String {
         };
     }
     escaped
+}
+
+/// A message, with what it has between backticks in typewriter type.
+fn prose(text: &str) -> String {
+    let piece = |(index, piece)| {
+        if index % 2 == 1 { format!("\\texttt{{{}}}", escape(piece)) } else { escape(piece) }
+    };
+    text.split('`').enumerate().map(piece).collect()
+}
+
+fn write_footnotes(out: &mut String, notes: &[String]) {
+    for note in notes {
+        let _ = writeln!(out, "\\par\\smallskip{{\\footnotesize\\raggedright\\noindent {note}\\par}}");
+    }
 }
 
 fn label(label: &Label) -> String {
@@ -189,9 +206,10 @@ impl Tables {
     /// The contents of `summary.tex`.
     pub fn latex(&self) -> String {
         let (mut out, mut floats, has_errors) = (OPENING.to_owned(), 0, self.has_errors());
-        for warning in &self.warnings {
-            let _ = writeln!(out, "% Warning: {}", printable(warning).replace('^', " "));
-        }
+        let warnings: Vec<String> =
+            self.warnings.iter().map(|warning| format!("Warning: {}", prose(warning))).collect();
+        let fit_under_tables = warnings.iter().map(String::len).sum::<usize>() <= FOOTNOTE_CHARACTERS;
+
         for table in &self.tables {
             let named = [escape(self.title.trim_end_matches('.')), label(&table.heading)];
             let named =
@@ -212,7 +230,17 @@ impl Tables {
                     out,
                     "\n\\begin{{table}}[htbp]\n\\centering\\small\n\\caption{{{caption}}}\n\\smallskip"
                 );
-                write_tabular(&mut out, table, &kinds, rows, part);
+                write_tabular(&mut out, table, &kinds, rows.clone(), part);
+
+                let mut notes = Vec::from_iter(
+                    footnotes::on_failures(&table.rows[rows], self.decimal_comma).map(|note| label(&note)),
+                );
+                if fit_under_tables {
+                    notes.extend(warnings.iter().cloned());
+                } else {
+                    notes.push("See the warnings after the tables.".to_owned());
+                }
+                write_footnotes(&mut out, &notes);
                 floats += 1;
                 out += if floats % FLOATS_AT_ONCE == 0 {
                     "\\end{table}\n\\clearpage\n"
@@ -220,6 +248,10 @@ impl Tables {
                     "\\end{table}\n"
                 };
             }
+        }
+        if !fit_under_tables {
+            out += "\n\\clearpage\n";
+            write_footnotes(&mut out, &warnings);
         }
         out + "\n\\studyend\n"
     }

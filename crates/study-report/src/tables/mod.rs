@@ -1,7 +1,9 @@
 //! The summary as tables, laid out once and written in each format.
 
 mod arrange;
+mod footnotes;
 mod html;
+mod hypotheses;
 mod latex;
 mod markdown;
 mod numbers;
@@ -22,6 +24,7 @@ pub struct Tables {
     /// What a caption says where there is no title.
     subject: &'static str,
     partial: bool,
+    decimal_comma: bool,
     warnings: Vec<String>,
     notes: Vec<String>,
     tables: Vec<Table>,
@@ -45,6 +48,7 @@ struct Row {
     /// How many of the first levels are those of the row above.
     repeated: usize,
     entries: Vec<Entry>,
+    failures: Vec<footnotes::Failures>,
 }
 
 /// One cell of a table. Numbers have been rounded, and have their decimal mark.
@@ -61,7 +65,8 @@ pub(crate) const PARTIAL_NOTE: &str = "PARTIAL RESULTS: the run has not finished
 impl Tables {
     /// Lays out the summary of `outcome`.
     pub fn new(title: &str, outcome: &Outcome, layout: &Layout) -> Self {
-        let mut tables = pivot::tables(outcome, layout);
+        let apart = hypotheses::set_apart(outcome, layout);
+        let mut tables = pivot::tables(apart.as_ref().unwrap_or(outcome), layout);
         tables.extend(outcome.rankings.iter().flat_map(|ranking| ranking_tables(ranking, layout)));
 
         Self {
@@ -72,6 +77,7 @@ impl Tables {
                 _ => "Results",
             },
             partial: outcome.partial,
+            decimal_comma: layout.decimal_comma,
             warnings: outcome.warnings.clone(),
             notes: outcome.notes.clone(),
             tables,

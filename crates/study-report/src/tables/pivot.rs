@@ -7,6 +7,7 @@ use study_engine::output::{Datum, Frame, Label, Layout, Outcome, Piece};
 use super::{
     Entry, Row, Table,
     arrange::{Arrangement, MEASURE},
+    footnotes::Failures,
     numbers,
 };
 
@@ -115,6 +116,15 @@ impl Pivot<'_> {
         )
     }
 
+    /// The levels that a row of the summary has of `dimensions`: `n = 30, mle`.
+    fn place<'d>(&self, dimensions: impl Iterator<Item = &'d Dimension<'d>>, row: usize) -> Label {
+        let levels =
+            dimensions.filter_map(|dimension| Some(self.named_level(dimension, *dimension.of_row.get(row)?)));
+        let parts: Vec<Vec<Piece>> =
+            levels.filter(|level| !level.to_string().is_empty()).map(|level| level.0).collect();
+        Label(parts.join(&Piece::Text(", ".to_owned())))
+    }
+
     /// The true value of the table's estimand, if it is the same throughout.
     fn truth(&self, rows: impl Iterator<Item = usize>) -> Option<String> {
         let mut truths = rows.map(|row| self.outcome.summary.get(row, "truth").number());
@@ -140,7 +150,7 @@ impl Pivot<'_> {
 #[derive(Default)]
 struct Grid {
     entries: BTreeMap<Position, BTreeMap<Position, Entry>>,
-    sources: BTreeSet<usize>,
+    sources: BTreeMap<Position, BTreeSet<usize>>,
 }
 
 pub(super) fn tables(outcome: &Outcome, layout: &Layout) -> Vec<Table> {
@@ -161,12 +171,12 @@ pub(super) fn tables(outcome: &Outcome, layout: &Layout) -> Vec<Table> {
                 dimensions.iter().map(|d| d.of_row.get(row).copied().unwrap_or(measure)).collect()
             });
             let grid = grids.entry(table).or_default();
+            grid.sources.entry(Position::clone(&line)).or_default().insert(row);
             grid.entries.entry(line).or_default().insert(column, entry);
-            grid.sources.insert(row);
         }
     }
     let table = |(position, Grid { entries, sources }): (Position, Grid)| {
-        let mut estimands = sources.iter().map(|&row| summary.get(row, "estimand").to_string());
+        let mut estimands = sources.values().flatten().map(|&row| summary.get(row, "estimand").to_string());
         let estimand = estimands.next().filter(|first| estimands.all(|other| other == *first));
         let pivot = Pivot { outcome, layout, estimand };
         let columns: BTreeSet<Position> = entries.values().flat_map(|line| line.keys().cloned()).collect();
@@ -178,9 +188,12 @@ pub(super) fn tables(outcome: &Outcome, layout: &Layout) -> Vec<Table> {
                 .map(|(dimension, &level)| pivot.named_level(dimension, level))
                 .collect(),
         };
+        let failures =
+            |&row: &usize| Failures::of(summary, row, || pivot.place(down.iter().chain(&across), row));
         let mut above = Position::new();
         let row = |(line, mut entries): (Position, BTreeMap<Position, Entry>)| Row {
             levels: down.iter().zip(&line).map(|(dimension, &level)| pivot.level(dimension, level)).collect(),
+            failures: sources[&line].iter().filter_map(failures).collect(),
             entries: columns.iter().map(|column| entries.remove(column).unwrap_or(Entry::Empty)).collect(),
             repeated: std::mem::replace(&mut above, line)
                 .iter()
@@ -189,7 +202,7 @@ pub(super) fn tables(outcome: &Outcome, layout: &Layout) -> Vec<Table> {
                 .count(),
         };
         Table {
-            heading: pivot.heading(&split, &position, pivot.truth(sources.iter().copied())),
+            heading: pivot.heading(&split, &position, pivot.truth(sources.values().flatten().copied())),
             stub: down.iter().map(|dimension| pivot.name(dimension)).collect(),
             rows: entries.into_iter().map(row).collect(),
             columns: columns.iter().map(header).collect(),

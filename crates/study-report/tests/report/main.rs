@@ -1,4 +1,5 @@
 //! The tables and figures, through the public interface.
 
+mod misleading;
 mod page;
 mod tables;

@@ -14,5 +14,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let line = |value| format!("{}\n", Datum::Number(value));
-    terminal::print(&study_engine::evaluate(&arguments.formula)?.into_iter().map(line).collect::<String>())
+    let values = study_engine::evaluate(&arguments.formula)?;
+    terminal::warn(&study_engine::cautions_on(&arguments.formula));
+    terminal::print(&values.into_iter().map(line).collect::<String>())
 }

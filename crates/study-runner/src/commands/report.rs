@@ -13,7 +13,7 @@ use super::run;
 use crate::{
     Error, Result,
     cli::Threads,
-    files,
+    earlier, files,
     folder::ResultFolder,
     frames, ledger,
     results::{self, Effort, Formats, Results},
@@ -62,16 +62,20 @@ fn check_overrides(overrides: &[String]) -> Result<()> {
     Err(problem.help("run the scenario into the same folder; it computes only what is new").into())
 }
 
-/// Refuses an `outcome` whose summary is not that of `folder`.
-fn check_unchanged(outcome: &Outcome, folder: &Path) -> Result<()> {
+/// `outcome` if its summary is that of `folder`. Where an earlier version made that, its figures take the new ones' place.
+fn as_stored(outcome: Outcome, folder: &Path, manifest: &Manifest) -> Result<Outcome> {
     if outcome.partial {
         return Err(Error::other("interrupted; no result file was written or changed"));
     }
     let mut csv = Vec::new();
     frames::write_csv(&mut csv, &outcome.summary)?;
     if ledger::was_written(folder, results::SUMMARY, &csv) {
-        return Ok(());
+        return Ok(outcome);
     }
+    if let Some(restored) = (!manifest.is_current()).then(|| earlier::restore(outcome, folder)).flatten() {
+        return Ok(restored);
+    }
+
     let message = format!(
         "the job no longer gives the figures in {}: its data or the program have changed",
         folder.display()
@@ -92,7 +96,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let Some(simulation) = study.simulation() else {
         // Other jobs have no replications to store. They are repeated, and must give what they gave.
         let (outcome, effort) = run::compute_whole(&study, started)?;
-        check_unchanged(&outcome, source)?;
+        let outcome = as_stored(outcome, source, &manifest)?;
         let results =
             Results { study: &study, manifest: &manifest, outcome: &outcome, store: None, effort, formats };
         return results.deliver(&folder);

@@ -16,7 +16,7 @@ use polars_parquet::write::{
 use rayon::prelude::*;
 use study_engine::output::{self, Frame, Kind};
 
-pub use self::parquet_input::read_parquet;
+pub use self::parquet_input::{read_columns, read_parquet};
 
 /// `text` as a spreadsheet will show it, and not run it as a formula.
 fn inert(text: &str) -> Cow<'_, str> {

@@ -33,6 +33,13 @@ pub fn read_parquet(bytes: Vec<u8>, name: &str) -> Result<Table, String> {
     Table::from_decoder(name, names, rows, decode).map_err(|error| error.to_string())
 }
 
+/// Every column of a file of results, with its name.
+pub fn read_columns(bytes: &[u8]) -> Result<Vec<(String, Values)>, String> {
+    let metadata = guarded(|| read_metadata(&mut Cursor::new(bytes)))?;
+    let named = |field: &Field| Ok((field.name.to_string(), column(bytes, &metadata, field)?));
+    fields(&metadata).iter().map(named).collect()
+}
+
 /// The result of `read`, or why there is none. polars panics on some damaged files.
 fn guarded<T>(read: impl FnOnce() -> PolarsResult<T>) -> Result<T, String> {
     let hook = panic::take_hook();

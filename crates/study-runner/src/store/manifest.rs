@@ -182,6 +182,11 @@ impl Manifest {
         Ok(FileStore::new(keys(study).zip(stored).collect::<HashMap<_, _>>()))
     }
 
+    /// Whether this program draws and fits as the one that wrote it did.
+    pub fn is_current(&self) -> bool {
+        (self.stream_version, self.results_version) == (STREAM_VERSION, RESULTS_VERSION)
+    }
+
     fn versions(&self) -> (&str, u32, u32) {
         (&self.program_version, self.stream_version, self.results_version)
     }

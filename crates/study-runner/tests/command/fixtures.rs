@@ -127,3 +127,25 @@ fn rewrite() {
     }
     copy(&scratch.path("partial/summary.csv"), &fixtures().join("unfinished.csv"));
 }
+
+/// Changed data stand in for a version that fits otherwise.
+#[test]
+fn a_report_on_real_data_gives_an_earlier_versions_figures() {
+    let scratch = Scratch::new("fixtures-real-data");
+    scratch.write("data.csv", "x\n1.2\n2.5\n0.7\n4.1\n");
+    scratch.ok(&["fit", "data.csv", "--model", "x ~ Gamma(a, b)", "--out", "fit"]);
+    let summary = scratch.read("fit/summary.csv");
+
+    let file = "fit/study-store/manifest.json";
+    let mut manifest = scratch.json(file);
+    manifest.as_object_mut().unwrap().remove("results_version");
+    scratch.write(file, manifest.to_string());
+
+    for (last, has_charts) in [("4.1000001", true), ("9", false)] {
+        scratch.write("data.csv", format!("x\n1.2\n2.5\n0.7\n{last}\n"));
+        let out = format!("again-{has_charts}");
+        scratch.ok(&["report", "fit", "--out", &out]);
+        assert_eq!(scratch.read(&format!("{out}/summary.csv")), summary);
+        assert_eq!(scratch.path(&out).join("figures").exists(), has_charts);
+    }
+}

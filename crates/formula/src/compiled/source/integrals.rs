@@ -33,6 +33,8 @@ const NEARLY_ALL: f64 = 0.999;
 const STEADY: f64 = 1e-7;
 /// Beyond so many terms, the rest of a sum is taken as an integral.
 const TERMS: usize = 1 << 14;
+/// A sum goes further for a mode that is no more than so many terms ahead.
+const FURTHEST_MODE: f64 = (1 << 22) as f64;
 /// The bounds on the error of a sum of panels, for the value and for a derivative.
 const PANEL_TOLERANCES: [f64; 2] = [1e-10, 1e-8];
 /// An integral that needs more panels than this is unknown. A kink adds about 25, and a jump 50.
@@ -418,7 +420,11 @@ impl Integrals {
 
     fn sum(&mut self, routine: usize, operands: &[f64]) {
         const RUN: usize = 64;
-        for start in (0..TERMS).step_by(RUN) {
+
+        // An integral would misjudge a narrow peak, so the sum goes past every mode within reach.
+        let furthest = self.cuts.iter().rfind(|&&cut| cut <= FURTHEST_MODE).map_or(0, |&cut| cut as usize);
+        let terms = TERMS + furthest.next_multiple_of(RUN);
+        for start in (0..terms).step_by(RUN) {
             let before = self.shift + ln(self.sums[0]);
             self.machine.load(RUN, |_, v| v.iter_mut().zip(start..).for_each(|(v, index)| *v = index as f64));
             self.add(routine, operands, &[0.0; RUN], 0.0);
@@ -428,7 +434,7 @@ impl Integrals {
                 return;
             }
         }
-        self.add_adaptively(routine, operands, TERMS as f64 - 0.5, f64::INFINITY);
+        self.add_adaptively(routine, operands, terms as f64 - 0.5, f64::INFINITY);
     }
 
     /// Halves the step until the sums are steady, which at a kink or a jump they never are. Returns the logarithm

@@ -12,7 +12,7 @@ use crate::compiled::graph::{Graph, ONE, Range, Term, ZERO};
 
 /// An end near which the density is a coefficient times the distance to the power `shape` − 1.
 struct PowerLaw<'g> {
-    end: f64,
+    end: Term<'g>,
     shape: Term<'g>,
     /// The logarithm of the coefficient where the shape is 1.
     ln_coefficient: Term<'g>,
@@ -28,11 +28,7 @@ impl Source {
                 |elsewhere, law| {
                     let from_one = law.shape.equals(ONE).select(law.ln_coefficient, IMPOSSIBLE);
                     let limit = law.shape.less(ONE).select(f64::INFINITY.into(), from_one);
-                    if limit == IMPOSSIBLE {
-                        elsewhere
-                    } else {
-                        x.equals(law.end.into()).select(limit, elsewhere)
-                    }
+                    if limit == IMPOSSIBLE { elsewhere } else { x.equals(law.end).select(limit, elsewhere) }
                 },
             ),
             Source::Mixture(sources) => {
@@ -59,7 +55,7 @@ impl Source {
         match self {
             Source::Family(family) => power_laws(*family, arguments)
                 .iter()
-                .any(|law| x.range().covers(Range::closed(law.end, law.end))),
+                .any(|law| law.end.number().is_none_or(|end| x.range().covers(Range::closed(end, end)))),
             Source::Mixture(sources) => {
                 components(sources, arguments).any(|(_, source, own)| source.has_limit(x, own))
             }
@@ -71,13 +67,19 @@ impl Source {
 
 fn power_laws<'g>(family: Family, arguments: &[Term<'g>]) -> Vec<PowerLaw<'g>> {
     use Family::*;
-    let at = |end, shape, ln_coefficient| PowerLaw { end, shape, ln_coefficient };
+    let at = |end: f64, shape, ln_coefficient| PowerLaw { end: end.into(), shape, ln_coefficient };
     match (family, arguments) {
         (Gamma, &[shape, rate]) => vec![at(0.0, shape, rate.ln())],
-        (GammaScale | Weibull, &[shape, scale]) => vec![at(0.0, shape, -scale.ln())],
+        (GammaScale | Weibull | LogLogistic, &[shape, scale]) => vec![at(0.0, shape, -scale.ln())],
         (ChiSquared, &[df]) => vec![at(0.0, df * 0.5, (-LN_2).into())],
         (F, &[df, _]) => vec![at(0.0, df * 0.5, ZERO)],
         (Beta | Kumaraswamy, &[a, b]) => vec![at(0.0, a, b.ln()), at(1.0, b, a.ln())],
+        (Burr, &[c, k, scale]) => vec![at(0.0, c, k.ln() - scale.ln())],
+        (GeneralizedPareto, &[shape, scale, location]) | (GEV, &[location, scale, shape]) => {
+            // Only a negative shape has an upper end. Any power above 1 gives the others their 0 there.
+            let power = shape.less(ZERO).select(-ONE / shape, 2.0.into());
+            vec![PowerLaw { end: location - scale / shape, shape: power, ln_coefficient: -scale.ln() }]
+        }
         _ => Vec::new(),
     }
 }

@@ -9,6 +9,7 @@ use crate::{
     Call, Error, Expr, Result,
     compiled::graph::{Binary, ONE, Op, Term, Unary, ZERO, reachable},
     functions,
+    program::WHOLE_TOLERANCE,
 };
 
 /// A name, its parameters, how many of them are required, and the term of a call.
@@ -116,7 +117,9 @@ fn signed_ln_choose<'g>(a: &[Term<'g>]) -> (Term<'g>, Term<'g>) {
     let sign_of_gamma = |z: Term<'g>| z.beyond(ZERO, true).select(ONE, parity(z.unary(Unary::Floor)));
 
     // From n = −1 down Γ(n + 1) has poles, but for a whole k, C(n, k) is (−1)ᵏ C(k − n − 1, k).
-    let is_reflected = (ONE - (n + 1.0).beyond(ZERO, false)) * k.is_whole();
+    let whole = (k + 0.5).unary(Unary::Floor);
+    let is_reflected = (ONE - (n + 1.0).beyond(ZERO, false)) * (k - whole).abs().less(WHOLE_TOLERANCE.into());
+    let k = is_reflected.select(whole, k);
     let n = is_reflected.select(k.abs() - n - 1.0, n);
     let [above, left, right] = [n + 1.0, k + 1.0, n - k + 1.0];
 

@@ -20,6 +20,13 @@ const NUMBERS: [f64; 24] = [
     7.0, 35.0, 40.5, 171.0, 800.0,
 ];
 
+/// The interpreter's `choose` takes a number within 10⁻⁷ of a whole one for it; the compiled one keeps its slope.
+#[rustfmt::skip]
+const COUNTS: [f64; 22] = [
+    -800.0, -40.5, -7.0, -3.0, -2.5, -2.0, -1.0, -0.5, 0.0, 0.1, 0.15, 0.5, 1.0, 1.5, 2.0, 2.675, 3.0, 7.0, 35.0,
+    40.5, 171.0, 800.0,
+];
+
 /// Arguments of a family: those that change the density's limit at an end, and some that are not allowed.
 const ARGUMENTS: [f64; 7] = [-1.0, 0.0, 0.5, 1.0, 2.0, 3.0, 4.5];
 const POINTS: [f64; 10] = [-2.0, -1.0, -0.5, 0.0, 0.25, 0.5, 1.0, 2.0, 3.0, 30.0];
@@ -114,8 +121,9 @@ fn functions_and_operators_have_one_value() {
     assert!(calls.len() > 50, "{calls:?}");
 
     let formulas = calls.iter().map(String::as_str).chain(FORMULAS.iter().copied());
+    let values = |text: &str| if text.contains("choose") { &COUNTS[..] } else { &NUMBERS[..] };
     let differences: Vec<String> =
-        formulas.flat_map(|text| differences(text, &Scope::new(), |_| &NUMBERS)).collect();
+        formulas.flat_map(|text| differences(text, &Scope::new(), |_| values(text))).collect();
     assert!(differences.is_empty(), "{differences:#?}");
 }
 
@@ -150,7 +158,12 @@ fn functions_of_distributions_have_one_value() {
 fn a_binomial_coefficient_has_its_sign_and_its_slope() {
     let mut choose = Function::new(&parsed("choose(n, k)"), &Scope::new(), &["n", "k"]).unwrap();
     let two_and_a_half = 32.0 / (3.0 * std::f64::consts::PI);
-    for (at, exact) in [([0.5, 2.0], -0.125), ([-3.0, 3.0], -10.0), ([3.0, 2.5], 0.6 * two_and_a_half)] {
+    for (at, exact) in [
+        ([0.5, 2.0], -0.125),
+        ([-3.0, 3.0], -10.0),
+        ([-3.0, 3.0 - TINY], -10.0),
+        ([3.0, 2.5], 0.6 * two_and_a_half),
+    ] {
         assert_close(choose.value(&at), exact, 1e-13, "choose");
     }
 

@@ -1,7 +1,7 @@
 //! Functions, users' families and models.
 
-mod built_in;
 mod both_machines;
+mod built_in;
 mod expectations;
 mod families;
 mod functions;

@@ -4,6 +4,7 @@ mod charts;
 mod findings;
 mod fit;
 mod ranking;
+mod rivals;
 mod timing;
 
 use formula::Scope;
@@ -15,11 +16,12 @@ use self::{
     charts::{Fitted, Panels},
     fit::Goodness,
     ranking::{Entrant, Observed},
+    rivals::Refusal,
 };
 use super::{Job, JobEntry, distinct, distinct_problems};
 use crate::{
     Problem, Problems, Progress, Record, Scenario,
-    analysis::{Analysis, Demand, Estimands, EstimatorKind, Method, Setting, describe},
+    analysis::{Analysis, Demand, Estimands, EstimatorKind, Method, Setting, describe, hypotheses},
     key::Keyed,
     output::{Datum, JobKind, Kind, Outcome},
     scenario::{Cell, Dataset},
@@ -60,6 +62,8 @@ struct RealData {
     censoring: Vec<Problem>,
     /// Whether all the likelihoods are of the same data, so that they may share a table.
     is_comparable: bool,
+    /// For each cell, each method: why the data refuse its model, if they do.
+    refusals: Vec<Vec<Option<Refusal>>>,
 }
 
 /// What the check of one method in one cell found, besides mistakes.
@@ -67,6 +71,7 @@ struct Remarks {
     cautions: Vec<Problem>,
     censoring: Option<Problem>,
     observed: Option<Observed>,
+    refusal: Option<Refusal>,
 }
 
 /// One method on its own columns. Each method has its own, so a missing value in a column that it does not
@@ -86,6 +91,7 @@ struct Finding {
     sentence: String,
     panels: Panels,
     entrant: Option<Entrant>,
+    refusal: Option<Refusal>,
 }
 
 impl RealData {
@@ -101,6 +107,7 @@ impl RealData {
             cautions: Vec::new(),
             censoring: Vec::new(),
             is_comparable: true,
+            refusals: Vec::new(),
         };
         let cells = scenario.each_cell(|cell, scope| {
             let mut cases =
@@ -110,8 +117,9 @@ impl RealData {
                 models.flat_map(|model| model.parameters()).map(|p| p.name.as_str()).collect();
             job.estimands.check(&scope, &names)?;
 
-            let remarks: Vec<Remarks> = cases.iter_mut().map(|case| case.remarks(scenario, cell)).collect();
-            Problems::gather(cases.into_iter().map(|case| case.check(scenario))).map(|_| remarks)
+            let remarks = Problems::gather(cases.iter_mut().map(|case| case.remarks(scenario, cell)))?;
+            job.require_a_model(remarks.iter().map(|remarks| &remarks.refusal))?;
+            Ok(remarks)
         })?;
 
         let remarks = || cells.iter().flatten();
@@ -122,8 +130,21 @@ impl RealData {
             censoring: distinct_problems(remarks().flat_map(|case| &case.censoring)),
             is_comparable: mismatch.is_none(),
             demand: job.demand(scenario),
+            refusals: cells
+                .iter()
+                .map(|cell| cell.iter().map(|case| case.refusal.clone()).collect())
+                .collect(),
             ..job
         })
+    }
+
+    /// Given each method's refusal in a cell, the problems of its models if none is left.
+    fn require_a_model<'a>(
+        &self,
+        refusals: impl Iterator<Item = &'a Option<Refusal>>,
+    ) -> Result<(), Problems> {
+        let of_models = refusals.zip(&self.methods).filter(|(_, method)| method.model.is_some());
+        rivals::require_one(of_models.map(|(refusal, _)| refusal))
     }
 
     fn case<'a>(
@@ -166,12 +187,14 @@ impl RealData {
 }
 
 impl Case<'_> {
-    fn remarks(&mut self, scenario: &Scenario, cell: &Cell<'_>) -> Remarks {
-        Remarks {
-            cautions: [&self.dataset.cautions[..], &self.analysis.outline(0).cautions].concat(),
-            censoring: self.dataset.censoring.clone(),
-            observed: self.observed(scenario, cell),
-        }
+    fn remarks(&mut self, scenario: &Scenario, cell: &Cell<'_>) -> Result<Remarks, Problems> {
+        let mut cautions = [&self.dataset.cautions[..], &self.analysis.outline(0).cautions].concat();
+        let inexact = scenario.inexact_data(&self.dataset.scope, || Some(self.dataset.sample()));
+        cautions.extend(inexact.into_iter().map(Problem::new));
+
+        let refusal = self.check(scenario)?.err();
+        let observed = self.observed(scenario, cell).filter(|_| refusal.is_none());
+        Ok(Remarks { cautions, censoring: self.dataset.censoring.clone(), observed, refusal })
     }
 
     /// What the method's likelihood is of, if it has one.
@@ -183,35 +206,73 @@ impl Case<'_> {
     }
 
     /// Refuses data that the model cannot have produced, and parameters that they say nothing about.
-    fn check(mut self, scenario: &Scenario) -> Result<(), Problems> {
+    /// The outer error is a mistake in the scenario.
+    fn check(&mut self, scenario: &Scenario) -> Result<Result<(), Refusal>, Problems> {
         let (Some(spec), Some(model)) = (&self.method.model, self.analysis.model(0).cloned()) else {
-            return Ok(());
+            return Ok(Ok(()));
         };
         if self.method.estimator.is_some() {
             spec.require_parameters(&model)?;
         }
-        let sample = self.dataset.sample();
-        match self.analysis.view(0, sample) {
-            Ok(sample) => {
-                self.dataset.check_support(spec, &model, sample)?;
-                let names = model.unidentified(sample, &[]);
-                // Data with no estimate are a result, whose status gives the reason, and no mistake in the model.
-                let has_no_estimate = |failure| matches!(failure, Failure::NoVariation | Failure::NoMaximum);
-                if names.is_empty()
-                    || self.analysis.fit_alone(0, self.dataset.sample()).is_err_and(has_no_estimate)
-                {
-                    return Ok(());
-                }
-                Ok(scenario.refuse_unidentified(spec, &names)?)
-            }
-            Err(_) => Ok(self.dataset.check_support(spec, &spec.build(&self.dataset.scope)?, sample)?),
+
+        let outside = Refusal::of(Failure::OutsideSupport);
+        let Ok(sample) = self.analysis.view(0, self.dataset.sample()) else {
+            let untransformed = spec.build(&self.dataset.scope)?;
+            return Ok(self
+                .dataset
+                .check_support(spec, &untransformed, self.dataset.sample())
+                .map_err(outside));
+        };
+        if let Err(problem) = self.dataset.check_support(spec, &model, sample) {
+            return Ok(Err(outside(problem)));
+        }
+
+        let names = model.unidentified(sample, &[]);
+        // Data with no estimate are a result, whose status gives the reason, and no mistake in the model.
+        let has_no_estimate = |failure| matches!(failure, Failure::NoVariation | Failure::NoMaximum);
+        if names.is_empty() || self.analysis.fit_alone(0, self.dataset.sample()).is_err_and(has_no_estimate) {
+            return Ok(Ok(()));
+        }
+        Ok(scenario.refuse_unidentified(spec, &names).map_err(Refusal::of(Failure::NotIdentified)))
+    }
+
+    /// The rows of a method whose model is refused, which have the reason and no figures.
+    fn refused(self, scenario: &Scenario, cell: &Cell<'_>, refusal: Refusal) -> Finding {
+        let name = &self.method.name;
+        let row = |estimand: &String| {
+            let own = COLUMNS.iter().map(|&(column, _)| match column {
+                "estimand" => estimand.as_str().into(),
+                "status" => refusal.failure.code().into(),
+                "observations" => self.dataset.sample().rows().into(),
+                _ => Datum::Empty,
+            });
+            scenario.row(cell.index, name).chain(own).collect()
+        };
+
+        let subject = scenario.subject(cell.index, name);
+        Finding {
+            method: name.clone(),
+            rows: self.analysis.outline(0).estimands.iter().map(row).collect(),
+            warnings: vec![format!("{subject} has no result: {}.", refusal.problem.message())],
+            notes: self.dataset.notes.clone(),
+            sentence: describe(self.method, &self.analysis, 0),
+            panels: Panels::new(),
+            entrant: None,
+            refusal: Some(refusal),
         }
     }
 
-    fn run(mut self, scenario: &Scenario, cell: &Cell<'_>) -> Result<Finding, Problems> {
+    fn run(mut self, scenario: &Scenario, cell: &Cell<'_>, refusal: Option<Refusal>) -> Finding {
+        if let Some(refusal) = refusal {
+            return self.refused(scenario, cell, refusal);
+        }
+
         let method = self.method;
         self.analysis.run(&[0], self.dataset.sample(), scenario.streams(cell).child("resampling"));
-        let goodness = self.goodness(scenario)?;
+        let goodness = match self.goodness(scenario).map_err(Refusal::of(Failure::InvalidParameters)) {
+            Ok(goodness) => goodness,
+            Err(refusal) => return self.refused(scenario, cell, refusal),
+        };
         let subject = scenario.subject(cell.index, &method.name);
         let panels = if cell.index == 0 { self.panels() } else { Panels::new() };
         let sentence = describe(method, &self.analysis, 0);
@@ -232,6 +293,7 @@ impl Case<'_> {
             sentence,
             panels,
             entrant,
+            refusal: None,
         };
         for (estimand, record) in self.analysis.outline(0).estimands.iter().zip(self.analysis.records(0)) {
             let Goodness { log_likelihood, aic, bic, ks_distance } = goodness;
@@ -249,7 +311,7 @@ impl Case<'_> {
             finding.warnings.extend(findings::warnings(&subject, found));
             finding.notes.extend(findings::note(&subject, found, model.parameters()));
         }
-        Ok(finding)
+        finding
     }
 
     fn panels(&mut self) -> Panels {
@@ -283,7 +345,7 @@ impl Case<'_> {
         panels
     }
 
-    fn goodness(&mut self, scenario: &Scenario) -> Result<Goodness, Problems> {
+    fn goodness(&mut self, scenario: &Scenario) -> Result<Goodness, Problem> {
         let (Some(spec), Some(model), Some(fit)) =
             (&self.method.model, self.analysis.model(0), self.analysis.estimates(0))
         else {
@@ -348,13 +410,20 @@ impl Job for RealData {
     fn run(&self, scenario: &Scenario, progress: &Progress) -> Result<Outcome, Problems> {
         progress.expect((scenario.design().cells() * self.methods.len()) as u64);
         let cells = scenario.each_cell(|cell, scope| {
-            let findings = self.methods.par_iter().filter_map(|method| {
-                let finding = progress
-                    .unless_cancelled(|| self.case(scenario, cell, &scope, method)?.run(scenario, cell))?;
+            let methods = self.methods.par_iter().zip(&self.refusals[cell.index]);
+            let findings = methods.filter_map(|(method, refusal)| {
+                let run = |case: Case<'_>| case.run(scenario, cell, refusal.clone());
+                let finding =
+                    progress.unless_cancelled(|| self.case(scenario, cell, &scope, method).map(run))?;
                 progress.advance(1);
                 Some(finding)
             });
-            Problems::gather(findings.collect::<Vec<_>>())
+
+            let findings = Problems::gather(findings.collect::<Vec<_>>())?;
+            if findings.len() == self.methods.len() {
+                self.require_a_model(findings.iter().map(|finding| &finding.refusal))?;
+            }
+            Ok(findings)
         })?;
         let mut outcome = scenario.outcome(COLUMNS);
         let mut sentences: Vec<String> = cells[0].iter().map(|finding| finding.sentence.clone()).collect();
@@ -376,6 +445,7 @@ impl Job for RealData {
             sentences.push(scenario.randomness());
         }
         outcome.methods = sentences.join(" ");
+        outcome.hypotheses = hypotheses(&self.methods);
         scenario.mark_unfinished(&mut outcome, |cell, method| {
             cells[cell].iter().all(|finding| finding.method != self.methods[method].name)
         });

@@ -57,7 +57,7 @@ impl RealData {
                     // It is compiled for all the rows, since their number can choose the way of fitting.
                     let case = self.case_of(scenario, cell, whole.dataset.clone(), method);
                     let _ =
-                        case.and_then(|case| Case { dataset: dataset.clone(), ..case }.run(scenario, cell));
+                        case.map(|case| Case { dataset: dataset.clone(), ..case }.run(scenario, cell, None));
                 })
             })
         };

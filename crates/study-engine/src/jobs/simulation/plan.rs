@@ -172,6 +172,13 @@ impl Plan {
         }
         if trial {
             self.check_identified(scenario, cell, &scope, source.rows())?;
+
+            let miniature = self.miniature(scenario, cell, &scope, CHECKED_ROWS[0])?;
+            if let (Some(first), Some((mut source, _))) = (all.first_mut(), miniature) {
+                let scope = source.scope.clone();
+                let inexact = scenario.inexact_data(&scope, || source.draw(0, 0).ok());
+                first.cautions.extend(inexact.into_iter().map(Problem::new));
+            }
         }
 
         let mut demand = analysis.demand(&self.methods, &source.scope, source.rows());

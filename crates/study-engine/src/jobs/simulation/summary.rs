@@ -15,7 +15,7 @@ use super::{
     worker::Worker,
 };
 use crate::{
-    analysis::{Method, describe},
+    analysis::{Method, describe, hypotheses},
     jobs::Job,
     limits,
     output::{Datum, Frame, Kind, Outcome, list},
@@ -150,6 +150,7 @@ impl Simulation<'_> {
         outcome.partial = extents.iter().any(|extent| !extent.complete);
         outcome.measures = shown_measures(&plan.methods, &outcome.summary, plan.replications);
         outcome.methods = self.describe(&extents)?;
+        outcome.hypotheses = hypotheses(&plan.methods);
         outcome.charts = self.charts(&outcome.summary, store, &extents)?;
         warnings.add_to(&mut outcome);
         Ok(outcome)

@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use super::{Simulation, worker::Worker};
 use crate::{
+    analysis::UNGUIDED,
     output::curves::spread,
     trial::{self, Size, Timing},
 };
@@ -47,13 +48,27 @@ impl Simulation<'_> {
             + rows * (SECONDS_PER_ROW + replications * SECONDS_PER_RECORD)
     }
 
+    /// Most of a long run is guided by a pilot, which is timed too unless it alone would take long.
     fn time(self, cell: usize, methods: &[usize]) -> Option<Timing> {
+        const QUICK_SECONDS: f64 = 0.005;
+        let unguided = self.time_from(0, cell, methods)?;
+        if self.plan.replications <= 2 * UNGUIDED || unguided.each > QUICK_SECONDS {
+            return Some(unguided);
+        }
+
+        let guided = self.time_from(UNGUIDED, cell, methods)?;
+        let before = UNGUIDED as f64 * (unguided.each - guided.each).max(0.0);
+        Some(Timing { once: guided.once + before, ..guided })
+    }
+
+    /// Times the replications from `first` on.
+    fn time_from(self, first: u64, cell: usize, methods: &[usize]) -> Option<Timing> {
         let demand = self.plan.demands[cell];
         let measure = |size| {
             Timing::of(|| {
                 let mut worker = Worker::of_size(self, cell, size).ok()?;
                 Some(move |replication| {
-                    worker.replicate(replication, methods);
+                    worker.replicate(first + replication, methods);
                     worker.records.iter_mut().for_each(Vec::clear);
                 })
             })

@@ -20,6 +20,12 @@ struct Subject {
     axis: &'static str,
 }
 
+impl Subject {
+    fn is_of_test(&self) -> bool {
+        self.column == "rejection_rate"
+    }
+}
+
 const SUBJECTS: [Subject; 4] = [
     Subject { column: "bias", file: "bias", title: "Bias", axis: "bias" },
     Subject { column: "mse", file: "mse", title: "Mean squared error", axis: "MSE" },
@@ -33,6 +39,8 @@ struct Results<'a> {
     factors: Vec<FactorLevels>,
     /// The first row of each cell.
     starts: Vec<usize>,
+    /// For each method, the heading of a test that belongs to no estimand.
+    hypotheses: Vec<Option<String>>,
 }
 
 pub(super) fn charts(simulation: Simulation<'_>, summary: &Frame) -> Vec<Chart> {
@@ -42,8 +50,9 @@ pub(super) fn charts(simulation: Simulation<'_>, summary: &Frame) -> Vec<Chart> 
         .iter()
         .map(|cell| cell.iter().map(|series| series.estimands.len()).sum::<usize>());
     let starts = rows.scan(0, |next, rows| Some(std::mem::replace(next, *next + rows))).collect();
-    let results =
-        Results { simulation, summary, factors: simulation.scenario.design().factor_levels(), starts };
+    let hypotheses = simulation.plan.methods.iter().map(|method| method.hypothesis()).collect();
+    let factors = simulation.scenario.design().factor_levels();
+    let results = Results { simulation, summary, factors, starts, hypotheses };
     SUBJECTS.iter().filter(|_| !results.factors.is_empty()).map(|subject| results.chart(subject)).collect()
 }
 
@@ -52,11 +61,14 @@ impl Results<'_> {
     fn figure(&self, subject: &Subject, cell: usize, method: usize, estimand: &str) -> [f64; 2] {
         let series = &self.simulation.plan.cells[cell];
         let before: usize = series[..method].iter().map(|series| series.estimands.len()).sum();
-        let row = series[method]
-            .estimands
-            .iter()
-            .position(|name| name == estimand)
-            .map(|i| self.starts[cell] + before + i);
+        let (first, estimands) = (self.starts[cell] + before, &series[method].estimands);
+
+        let row = match self.hypotheses[method].as_ref().filter(|_| subject.is_of_test()) {
+            Some(hypothesis) => {
+                (hypothesis == estimand).then(|| self.summary.row_of_test(first..first + estimands.len()))
+            }
+            None => estimands.iter().position(|name| name == estimand).map(|i| first + i),
+        };
         let get =
             |column: &str| row.and_then(|row| self.summary.get(row, column).number()).unwrap_or(f64::NAN);
         [get(subject.column), get(&format!("{}_mcse", subject.column))]
@@ -92,12 +104,28 @@ impl Results<'_> {
     fn abscissa(&self, subject: &Subject) -> Option<&FactorLevels> {
         let numeric =
             self.factors.iter().filter(|factor| factor.levels.iter().all(|level| level.number().is_some()));
-        let wants_n = subject.column != "rejection_rate";
+        let wants_n = !subject.is_of_test();
         numeric.rev().max_by_key(|factor| ((factor.name == "n") == wants_n, factor.levels.len()))
     }
 
+    /// What has a panel of its own: each estimand, and for a test each hypothesis.
+    fn headings(&self, subject: &Subject) -> Vec<&str> {
+        let mut headings = self.simulation.charted_estimands();
+        if subject.is_of_test() {
+            for hypothesis in self.hypotheses.iter().flatten() {
+                if !headings.contains(&hypothesis.as_str()) {
+                    headings.push(hypothesis);
+                }
+            }
+
+            let cells: Vec<usize> = (0..self.starts.len()).collect();
+            headings.retain(|heading| !self.series(subject, &cells, heading).is_empty());
+        }
+        headings
+    }
+
     fn chart(&self, subject: &Subject) -> Chart {
-        let (cells, estimands) = (self.starts.len(), self.simulation.charted_estimands());
+        let (cells, estimands) = (self.starts.len(), self.headings(subject));
         let name = subject.file.to_owned();
         match self.abscissa(subject).filter(|x| cells / x.levels.len() * estimands.len() <= MOST_PANELS) {
             Some(x) => {
