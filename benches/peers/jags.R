@@ -28,11 +28,11 @@ if (arguments[1] == "logistic") {
 
 run <- function(round, code, data) {
   seeds <- lapply(1:4, function(seed) list(.RNG.name = "base::Mersenne-Twister", .RNG.seed = seed))
-  model <- jags.model(textConnection(code), data, seeds, n.chains = 4, n.adapt = 0, quiet = TRUE)
+  model <- rjags::jags.model(textConnection(code), data, seeds, n.chains = 4, n.adapt = 0, quiet = TRUE)
   start <- Sys.time()
-  adapt(model, 500, end.adaptation = TRUE, progress.bar = "none")
+  rjags::adapt(model, 500, end.adaptation = TRUE, progress.bar = "none")
   update(model, 1000 - model$iter(), progress.bar = "none")
-  draws <- jags.samples(model, "b", as.integer(arguments[2]), progress.bar = "none")$b
+  draws <- rjags::jags.samples(model, "b", as.integer(arguments[2]), progress.bar = "none")$b
   list(seconds = as.numeric(Sys.time() - start, units = "secs"), draws = unclass(draws))
 }
 

@@ -43,9 +43,15 @@ def log_likelihood(form: str, text: str, names: list[str], sample: list[float]) 
             with mp.workdps(digits):
                 try:
                     step = abs(x) * mp.mpf("1e-40")
-                    value = (formula(x + step) - formula(x - step)) / (2 * step) if form == "Cdf" else formula(x)
+                    value = (
+                        (formula(x + step) - formula(x - step)) / (2 * step) if form == "Cdf" else formula(x)
+                    )
                     with mp.workdps(2 * digits):
-                        again = (formula(x + step) - formula(x - step)) / (2 * step) if form == "Cdf" else formula(x)
+                        again = (
+                            (formula(x + step) - formula(x - step)) / (2 * step)
+                            if form == "Cdf"
+                            else formula(x)
+                        )
                 except ZeroDivisionError:
                     continue
                 if value != 0 and abs(again / value - 1) < mp.mpf("1e-55"):
@@ -94,7 +100,11 @@ def fault(line: str) -> str | None:
         return f"{what}: it is not concave at {theta}"
     slope = mp.matrix([(up[i] - down[i]) / 2 for i in free])
     decrement = mp.sqrt(mp.fdot(slope, mp.lu_solve(information, slope)))
-    return None if decrement < 1e-5 else f"{what}: {theta} is {mp.nstr(decrement, 3)} standard errors from a peak"
+    return (
+        None
+        if decrement < 1e-5
+        else f"{what}: {theta} is {mp.nstr(decrement, 3)} standard errors from a peak"
+    )
 
 
 def main() -> int:

@@ -1,11 +1,12 @@
-# Writes the data and the expected values of the regression cases in ../cases that strain a search for the maximum.
-# Run it from this folder.
+# Writes the data and the expected values of the regression cases in ../cases that strain a search for the
+# maximum. Run it from this folder.
 set.seed(14)
 
 write_case <- function(name, data, method, estimand, column, value, digits = 6) {
   write.csv(data, sprintf("../cases/%s.csv", name), row.names = FALSE, quote = FALSE)
   where <- trimws(paste0("method=", method, ifelse(estimand == "", "", paste0(" estimand=", estimand))))
-  expected <- data.frame(where, column, value = signif(value, 12), tolerance = signif(abs(value) * 10^-digits, 2))
+  tolerance <- signif(abs(value) * 10^-digits, 2)
+  expected <- data.frame(where, column, value = signif(value, 12), tolerance)
   write.csv(expected, sprintf("../cases/%s.expected.csv", name), row.names = FALSE, quote = FALSE)
 }
 
@@ -64,7 +65,8 @@ write_case(
   c("lower", "lower", "upper", "p_value"),
   suppressWarnings(c(
     profile_limit(fit, "treated", c(0, 4)), profile_limit(fit, "x", coef(fit)[3] - c(3, 0)),
-    profile_limit(fit, "x", coef(fit)[3] + c(0, 3)), pchisq(null$deviance - fit$deviance, 1, lower.tail = FALSE)
+    profile_limit(fit, "x", coef(fit)[3] + c(0, 3)),
+    pchisq(null$deviance - fit$deviance, 1, lower.tail = FALSE)
   )),
   digits = 5
 )
