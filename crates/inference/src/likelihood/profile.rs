@@ -38,8 +38,15 @@ pub fn profile(
     let ranges = ranges(model, theta)?;
     let range = *ranges.get(index).ok_or(Failure::InvalidParameters)?;
     let top = finite(model.log_likelihood(theta))?;
-    let unit = spreads(model, theta)[index * (theta.len() + 1)].sqrt() / range.slope_and_bend(theta[index]).0;
     let landscape = model.landscape();
+
+    let spreads = spreads(model, theta);
+    let error = |i: usize| spreads[i * (theta.len() + 1)].sqrt() / ranges[i].slope_and_bend(theta[i]).0;
+    let unit = error(index);
+    // Along a weakly determined parameter the ridge may bend back, and cross this one's limit a second time.
+    let is_weak = |i: usize| ranges[i].is_curved(theta[i]) && error(i) > Maximizer::WEAKLY_DETERMINED;
+    let may_bend = theta.len() >= 3 && !landscape.unimodal;
+    let weak: Vec<usize> = (0..theta.len()).filter(|&i| may_bend && i != index && is_weak(i)).collect();
 
     let mut maximizer = Maximizer::new();
     let mut held = ranges.clone();
@@ -76,14 +83,45 @@ pub fn profile(
                 if guessed.is_finite() && guessed > model.log_likelihood(point).max(f64::MIN) {
                     point.copy_from_slice(&guess);
                 }
-                match effort {
-                    Effort::Local => maximizer.supremum(&mut Likelihood::new(model), &held, point),
-                    _ => maximizer.global_supremum(model, &held, point, effort == Effort::Exhaustive),
+                if effort == Effort::Local {
+                    return maximizer.supremum(&mut Likelihood::new(model), &held, point);
                 }
+                let value = maximizer.global_supremum(model, &held, point, effort == Effort::Exhaustive);
+                leap(&mut maximizer, model, &held, &weak, point, value)
             })
         })?;
         Ok(found.map_or(range.end(side), position))
     })
+}
+
+/// Looks for a peak above `value` at other magnitudes of each `weak` parameter, where a valley too deep for a walk
+/// may hide it. Returns the highest value, and moves `point` there.
+fn leap(
+    maximizer: &mut Maximizer,
+    model: &mut dyn Model,
+    held: &[Range],
+    weak: &[usize],
+    point: &mut [f64],
+    mut value: f64,
+) -> f64 {
+    let origin = point.to_vec();
+    for (&other, side) in weak.iter().flat_map(|other| [(other, -1.0), (other, 1.0)]) {
+        let (mut station, mut both_held) = (origin.clone(), held.to_vec());
+        for _ in 0..3 {
+            station[other] = held[other].moved(station[other], 1.5 * side);
+            both_held[other] = Range::fixed(station[other]);
+            if !maximizer.approach(&mut Likelihood::new(model), &both_held, &mut station).is_finite() {
+                break;
+            }
+
+            let mut peak = station.clone();
+            if let Some(higher) = maximizer.peak_above(&mut Likelihood::new(model), held, &mut peak, value) {
+                value = higher;
+                point.copy_from_slice(&peak);
+            }
+        }
+    }
+    value
 }
 
 /// The distance on the free scale from `theta` to the next breakpoint on one side, or infinity.

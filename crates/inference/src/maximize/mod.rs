@@ -248,6 +248,25 @@ impl Maximizer {
         self.highest_level(surface, ranges, theta)
     }
 
+    /// The value after a short climb from `theta`, which ends there.
+    pub(crate) fn approach(&mut self, surface: &mut dyn Surface, ranges: &[Range], theta: &mut [f64]) -> f64 {
+        let effort = Effort { iterations: 20, near: 1e-3, level: 1e-3, ..Effort::FULL };
+        self.search.climber.climb(surface, ranges, theta, effort).value
+    }
+
+    /// The value of the peak that a climb from `theta` ends on, if it is a true one and higher than `least`.
+    pub(crate) fn peak_above(
+        &mut self,
+        surface: &mut dyn Surface,
+        ranges: &[Range],
+        theta: &mut [f64],
+        least: f64,
+    ) -> Option<f64> {
+        let is_higher = self.approach(surface, ranges, theta) > least + 1e-4;
+        let climb = is_higher.then(|| self.search.climber.climb(surface, ranges, theta, Effort::FULL))?;
+        (climb.end == End::Peak).then_some(climb.value)
+    }
+
     /// As [`supremum`](Self::supremum), but by a whole search from `theta` and the model's own starts.
     pub(crate) fn global_supremum(
         &mut self,
