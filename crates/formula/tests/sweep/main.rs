@@ -113,17 +113,29 @@ fn sweep(typed: &Typed, samples: usize, starts: usize, profile_every: usize) -> 
             writeln!(tally.subset, "{what}\t{kind:?}\t{text}\t{limits}\t{theta:?}\t{scaled:?}").unwrap();
         }
         if status.is_ok() && unit == 1.0 && (index / UNITS.len()).is_multiple_of(profile_every) {
-            check_limits(&mut model, &theta, typed.truths[index % 2], &what, &mut tally, &mut rng);
+            let centres = centres(typed, typed.truths[index % 2], &theta, &x);
+            check_limits(&mut model, &theta, &centres, &what, &mut tally, &mut rng);
         }
     }
     tally
+}
+
+/// Where the multistart for a limit begins. A skew normal tends to a half-normal that starts at an extreme value, and
+/// no climb from elsewhere gets there.
+fn centres(typed: &Typed, truth: &[f64], theta: &[f64], x: &[f64]) -> Vec<Vec<f64>> {
+    let mut centres = vec![theta.to_vec(), truth.to_vec()];
+    if typed.name == "skew normal" {
+        let [least, greatest] = [f64::min, f64::max].map(|extreme| x.iter().copied().fold(x[0], extreme));
+        centres.extend([vec![least - 1e-5, theta[1], 1e6], vec![greatest + 1e-5, theta[1], -1e6]]);
+    }
+    centres
 }
 
 /// At a finite limit, the highest level that the other parameters reach must be [`FALL`] below the estimate's.
 fn check_limits(
     model: &mut dyn Model,
     theta: &[f64],
-    truth: &[f64],
+    centres: &[Vec<f64>],
     what: &str,
     tally: &mut Tally,
     rng: &mut Xoshiro,
@@ -140,13 +152,21 @@ fn check_limits(
             .into_iter()
             .filter(|&x| parameter.lower < x && x < parameter.upper)
         {
-            let ends =
-                [theta, truth].map(|centre| multistart::ends(model, centre, Some((index, limit)), 12, rng));
-            let ends = ends.iter().flatten().map(|(end, _)| end);
-            let highest = ends.clone().filter(|end| end.is_level).max_by(|a, b| a.value.total_cmp(&b.value));
-
+            let mut search = |starts: usize| {
+                let ends = centres
+                    .iter()
+                    .flat_map(|from| multistart::ends(model, from, Some((index, limit)), starts, rng));
+                ends.map(|(end, _)| end).collect::<Vec<_>>()
+            };
             // On a ridge the multistart may fall short of the level, but it cannot pass it.
-            let is_reached = ends.clone().any(|end| end.value > top - FALL - 0.05 || !end.is_peak);
+            let reaches = |end: &multistart::End| end.value > top - FALL - 0.05 || !end.is_peak;
+            let mut ends = search(12);
+            if !ends.iter().any(reaches) {
+                ends.extend(search(600));
+            }
+
+            let is_reached = ends.iter().any(reaches);
+            let highest = ends.iter().filter(|end| end.is_level).max_by(|a, b| a.value.total_cmp(&b.value));
             let is_wall =
                 multistart::ends(model, theta, Some((index, limit * (1.0 + 1e-6))), 0, rng).is_empty();
             tally.limits += 1;
@@ -195,6 +215,24 @@ fn sweep_all(samples: usize, starts: usize, profile_every: usize) -> [usize; 3] 
 #[test]
 fn no_multistart_finds_a_higher_peak_or_another_limit() {
     assert_eq!(sweep_all(6, 12, 2)[1..], [0, 0]);
+}
+
+#[test]
+fn a_limit_is_found_on_a_ridge_that_bends_back() {
+    let typed = FAMILIES.iter().find(|typed| typed.name == "gamma log-logistic").unwrap();
+    let (mut rng, mut tally) = (Xoshiro::seed_from_u64(190_025), Tally::default());
+    let x = draw(typed, typed.truths[0], 25, &mut rng);
+
+    let (formula, mut theta) = (typed.model(0, false), [0.0; 3]);
+    formula.mle(None).estimate((&x).into(), &mut theta).unwrap();
+    let mut model = formula.model();
+    model.load((&x).into()).unwrap();
+
+    let centres = centres(typed, typed.truths[0], &theta, &x);
+    check_limits(&mut model, &theta, &centres, typed.name, &mut tally, &mut rng);
+    let shape = profile(&mut model, &theta, 1, Tails::level(0.95)).unwrap();
+    // The first ridge falls far enough at 8.8, where another is higher by 1.8.
+    assert!(tally.wrong_limits == 0 && shape.upper > 9.0, "{shape}");
 }
 
 #[test]

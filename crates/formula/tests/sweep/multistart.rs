@@ -23,8 +23,8 @@ pub struct End {
 
 fn coordinate(parameter: &Parameter, x: f64) -> f64 {
     match (parameter.lower.is_finite(), parameter.upper.is_finite()) {
-        (true, true) => ln((x - parameter.lower) / (parameter.upper - x)),
-        (true, false) => ln(x - parameter.lower),
+        (true, true) => ln((x - parameter.lower) / (parameter.upper - x)).clamp(-300.0, 300.0),
+        (true, false) => ln(x - parameter.lower).clamp(-300.0, 300.0),
         _ => x,
     }
 }
@@ -120,8 +120,7 @@ pub fn ends(
     starts: usize,
     rng: &mut Xoshiro,
 ) -> Vec<(End, Vec<f64>)> {
-    let origin: Vec<f64> =
-        model.parameters().iter().zip(centre).map(|(p, &x)| coordinate(p, x).clamp(-300.0, 300.0)).collect();
+    let origin: Vec<f64> = model.parameters().iter().zip(centre).map(|(p, &x)| coordinate(p, x)).collect();
     let from = |start: usize| {
         let reach = if start == 0 { 0.0 } else { [1.0, 2.0, 4.0][start % 3] };
         let z = DVector::from_fn(origin.len(), |i, _| origin[i] + reach * (2.0 * uniform(rng) - 1.0));

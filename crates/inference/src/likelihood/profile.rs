@@ -94,7 +94,7 @@ pub fn profile(
     })
 }
 
-/// Looks for a peak above `value` at other magnitudes of each `weak` parameter, where a valley too deep for a walk
+/// Looks for a peak or a ridge above `value` at other magnitudes of each `weak` parameter, where a valley too deep for a walk
 /// may hide it. Returns the highest value, and moves `point` there.
 fn leap(
     maximizer: &mut Maximizer,
@@ -115,7 +115,7 @@ fn leap(
             }
 
             let mut peak = station.clone();
-            if let Some(higher) = maximizer.peak_above(&mut Likelihood::new(model), held, &mut peak, value) {
+            if let Some(higher) = maximizer.level_above(&mut Likelihood::new(model), held, &mut peak, value) {
                 value = higher;
                 point.copy_from_slice(&peak);
             }

@@ -254,8 +254,8 @@ impl Maximizer {
         self.search.climber.climb(surface, ranges, theta, effort).value
     }
 
-    /// The value of the peak that a climb from `theta` ends on, if it is a true one and higher than `least`.
-    pub(crate) fn peak_above(
+    /// The value of the peak or the level ridge that a climb from `theta` ends on, if that is higher than `least`.
+    pub(crate) fn level_above(
         &mut self,
         surface: &mut dyn Surface,
         ranges: &[Range],
@@ -264,7 +264,8 @@ impl Maximizer {
     ) -> Option<f64> {
         let is_higher = self.approach(surface, ranges, theta) > least + 1e-4;
         let climb = is_higher.then(|| self.search.climber.climb(surface, ranges, theta, Effort::FULL))?;
-        (climb.end == End::Peak).then_some(climb.value)
+        let is_level = matches!(climb.end, End::Peak | End::Ridge | End::Plateau);
+        (is_level && climb.value > least && surface.rounding() < 1e-3).then_some(climb.value)
     }
 
     /// As [`supremum`](Self::supremum), but by a whole search from `theta` and the model's own starts.
