@@ -268,19 +268,27 @@ impl Scenario {
         Ok(dataset)
     }
 
+    /// The longest of `names` that is nearly a column's, with that column. Short names are near to some by chance.
+    fn near_column(&self, names: &[String]) -> Option<(String, String)> {
+        let near = |name: &String| match self.data.as_ref()?.table.find(name) {
+            Err(Error::NoColumn { name, suggestion: Some(column), .. }) => Some((name, column)),
+            _ => None,
+        };
+        names.iter().filter_map(near).max_by_key(|(name, _)| name.len())
+    }
+
+    /// Whether one of `names` is likelier a mistyped column than a parameter.
+    pub(crate) fn has_mistyped_column(&self, names: &[String]) -> bool {
+        self.near_column(names).is_some_and(|(name, _)| name.chars().count() >= 3)
+    }
+
     /// The problem, if there are any, of parameters of a model of real data that the data cannot identify. The usual
     /// cause is a mistyped column, since any other name is taken for a parameter.
     pub(crate) fn refuse_unidentified(&self, model: &ModelSpec, names: &[String]) -> Result<(), Problem> {
         let Err(problem) = model.refuse_unidentified(names) else { return Ok(()) };
         let Some(file) = &self.data else { return Err(problem) };
 
-        let near_column = |name: &String| match file.table.find(name) {
-            Err(Error::NoColumn { name, suggestion: Some(column), .. }) => Some((name, column)),
-            _ => None,
-        };
-        // Short names, such as a coefficient's, are near to some column by chance.
-        if let Some((name, column)) = names.iter().filter_map(near_column).max_by_key(|(name, _)| name.len())
-        {
+        if let Some((name, column)) = self.near_column(names) {
             let message =
                 format!("{} has no column `{name}`; taken as a parameter, {}", file.name, problem.message());
             return Err(model

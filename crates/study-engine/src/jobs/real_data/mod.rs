@@ -233,7 +233,11 @@ impl Case<'_> {
         if names.is_empty() || self.analysis.fit_alone(0, self.dataset.sample()).is_err_and(has_no_estimate) {
             return Ok(Ok(()));
         }
-        Ok(scenario.refuse_unidentified(spec, &names).map_err(Refusal::of(Failure::NotIdentified)))
+
+        match scenario.refuse_unidentified(spec, &names) {
+            Err(problem) if scenario.has_mistyped_column(&names) => Err(problem.into()),
+            verdict => Ok(verdict.map_err(Refusal::of(Failure::NotIdentified))),
+        }
     }
 
     /// The rows of a method whose model is refused, which have the reason and no figures.
